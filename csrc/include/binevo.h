@@ -1,0 +1,275 @@
+/* binevo: close-binary evolution inside an N-body integrator.
+ *
+ * The library has no mutable global state, and never prints or exits. Simulations are independent
+ * of each other; one simulation must be used by one thread at a time. A function that returns a
+ * bv_status other than BV_OK leaves its explanation in bv_message(). Wrong input changes nothing,
+ * and a failed run leaves the last good state.
+ *
+ * Values are doubles in the simulation's units, and NaN stands for "not set".
+ * The Python package takes its declarations from the part between the two marks below.
+ */
+#ifndef BINEVO_H
+#define BINEVO_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* begin declarations */
+
+typedef struct bv_sim bv_sim;
+
+typedef enum {
+    BV_OK,
+    BV_BAD_INPUT,
+    BV_UNKNOWN_NAME,
+    BV_NO_MEMORY,
+    BV_FAILED,     /* the run cannot go on */
+    BV_COLLISION,  /* two bodies touched, and collisions halt */
+    BV_ESCAPE,     /* a body passed exit_max_distance */
+    BV_INTERRUPTED /* the poll function asked to stop */
+} bv_status;
+
+/* ---- Parameter tables ---- */
+
+typedef enum {
+    BV_REAL,
+    BV_SWITCH, /* 0 or 1 */
+    BV_INTEGER,
+    BV_VECTOR, /* three values */
+    BV_BODY,   /* an index that follows its body when others are removed */
+    BV_TABLE   /* rows of three values; see bv_effect_set_table() */
+} bv_type;
+
+enum {
+    BV_REQUIRED = 1,  /* a run does not start without it */
+    BV_OUTPUT = 2,    /* written by the library */
+    BV_ADDITIVE = 4,  /* summed in a merger */
+    BV_ABOVE_MIN = 8, /* `min` itself is out of range */
+    BV_BELOW_MAX = 16 /* `max` itself is out of range */
+};
+
+/* The constant that a parameter takes from the simulation's units, on request. */
+typedef enum { BV_NO_SCALE, BV_SOLAR_MASS, BV_SOLAR_RADIUS, BV_YEAR, BV_LIGHT_SPEED } bv_scale;
+
+typedef struct {
+    const char *name; /* NULL ends a table */
+    size_t offset;    /* private */
+    bv_type type;
+    const char *unit; /* a dimension ("mass/time"), a fixed unit ("Msun/yr"), or "" */
+    double fallback;  /* the default, or NaN */
+    double min, max;
+    int flags;
+    bv_scale scale;
+    const char *purpose;
+} bv_param;
+
+typedef struct {
+    const char *name;
+    const char *purpose;
+    int is_operator;             /* else a force */
+    const bv_param *params;      /* of the effect */
+    const bv_param *body_params; /* of each body, for this effect alone */
+    const char *shared;          /* the names in bv_shared_params() that it uses, between spaces */
+} bv_effect_info;
+
+const bv_param *bv_settings(void);      /* of a simulation: G, t, dt, ... */
+const bv_param *bv_body_fields(void);   /* m, r, xyz, vxyz */
+const bv_param *bv_shared_params(void); /* of bodies, common to several effects: Omega, I, ... */
+
+/* The effects by number, from 0; NULL past the last. */
+const bv_effect_info *bv_catalogue(int number);
+
+/* ---- Simulations ---- */
+
+typedef struct {
+    void *(*allocate)(void *context, size_t bytes); /* as malloc */
+    void (*release)(void *context, void *block);    /* as free; never given NULL */
+    void *context;
+} bv_allocator;
+
+/* The instruction set of new simulations: "avx512", "avx2" or "portable". It is the widest that
+ * the processor has, or the one in the environment variable BINEVO_SIMD; NULL if that cannot run. */
+const char *bv_instruction_set(void);
+int bv_supports(const char *instruction_set);
+
+/* `allocator` may be NULL. Gives BV_BAD_INPUT where bv_instruction_set() is NULL. */
+bv_status bv_create(const bv_allocator *allocator, bv_sim **sim);
+void bv_destroy(bv_sim *sim);
+
+const char *bv_message(const bv_sim *sim);
+
+/* The bodies at fault in the last error: `which` is 0 or 1, and -1 comes back for none. */
+int bv_culprit(const bv_sim *sim, int which);
+
+/* The oldest warning not yet taken, or NULL. The text lasts until the next call on `sim`. */
+const char *bv_take_warning(bv_sim *sim);
+
+/* The values of the settings "integrator", "averaging" and "collision". */
+enum { BV_IAS15, BV_WHFAST };
+enum { BV_AVERAGING_AUTO, BV_AVERAGING_ON, BV_AVERAGING_OFF };
+enum { BV_COLLISIONS_NONE, BV_COLLISIONS_MERGE, BV_COLLISIONS_HALT };
+
+double bv_get(const bv_sim *sim, const char *setting);
+bv_status bv_set(bv_sim *sim, const char *setting, double value);
+
+/* Declares the units of length, time and mass by their sizes in SI, and sets G to match. */
+bv_status bv_set_units(bv_sim *sim, double metres, double seconds, double kilograms);
+
+/* In SI: "G", "c", "au", "yr", "Rsun" or "Msun". NaN for any other name. */
+double bv_constant(const char *name);
+
+/* ---- Bodies ---- */
+
+typedef struct {
+    double m, r, x[3], v[3];
+} bv_point;
+
+/* Give `a` or `P`; at most one of `omega` and `pomega`; and at most one of `f`, `M`, `E`, `l`,
+ * `theta` and `T`. Set the others to NaN. Where `e`, `inc` or `Omega` is NaN, it is 0. */
+typedef struct {
+    double m, r, a, P, e, inc, Omega, omega, pomega, f, M, E, l, theta, T;
+} bv_elements;
+
+/* Angles lie in [0, 2 pi), but for M and E on a hyperbola, where a, P and n are negative. */
+typedef struct {
+    double a, P, n, e, inc, Omega, omega, pomega, f, M, E, l, theta, T;
+    double d, v, h, hvec[3], evec[3];
+} bv_orbit;
+
+int bv_count(const bv_sim *sim);
+
+/* These add all the bodies or none. With no `primary`, each orbits the barycentre of those before. */
+bv_status bv_add(bv_sim *sim, int count, const bv_point *bodies);
+bv_status bv_add_orbits(bv_sim *sim, int count, const bv_elements *orbits, const bv_point *primary);
+bv_status bv_remove(bv_sim *sim, int index);
+
+/* A body keeps its identity while its index changes. Both give -1 where there is no such body. */
+int64_t bv_identity(const bv_sim *sim, int index);
+int bv_index(const bv_sim *sim, int64_t identity);
+
+/* One field or parameter of `count` bodies from `first` on: three values a body for a vector, else
+ * one. NaN unsets a parameter. */
+bv_status bv_get_bodies(bv_sim *sim, const char *name, int first, int count, double *values);
+bv_status bv_set_bodies(bv_sim *sim, const char *name, int first, int count, const double *values);
+
+/* Conversions at the simulation's G and t. They change nothing. */
+bv_status bv_orbit_of(bv_sim *sim, const bv_point *body, const bv_point *primary, bv_orbit *orbit);
+bv_status bv_place(bv_sim *sim, const bv_elements *orbit, const bv_point *primary, bv_point *body);
+
+/* The barycentre of the first `count` bodies. */
+bv_point bv_barycentre(const bv_sim *sim, int count);
+void bv_move_to_com(bv_sim *sim);
+double bv_energy(const bv_sim *sim); /* kinetic plus Newtonian potential */
+void bv_angular_momentum(const bv_sim *sim, int with_spins, double *vector);
+
+/* Roche radius over separation for `count` ratios q = M_donor / M_accretor (Eggleton 1983). */
+void bv_roche_fractions(size_t count, const double *q, double *fractions);
+
+/* ---- Effects ---- */
+
+/* How an effect is attached. An operator that is `split` by request acts for the fractions
+ * `before` and `after` of each step, each NaN where it does not. */
+typedef struct {
+    int rank; /* 0 when detached; effects act in order of rank */
+    int split;
+    double before, after;
+} bv_attachment;
+
+/* Effects are numbered from 0 as they are loaded, and last as long as the simulation. */
+bv_status bv_load(bv_sim *sim, const char *name, int *effect);
+int bv_effect_count(const bv_sim *sim);
+const bv_effect_info *bv_effect_kind(const bv_sim *sim, int effect);
+
+/* With `fraction` NaN, an operator is coupled under IAS15 and split in halves under WHFast. With a
+ * fraction, it is split under both, and may be attached twice: `before` the step and after it. */
+bv_status bv_attach(bv_sim *sim, int effect, double fraction, int before);
+bv_status bv_detach(bv_sim *sim, int effect);
+bv_attachment bv_attachment_of(const bv_sim *sim, int effect);
+
+/* `given` is the value that was set, and `used` the one in force; either may be NULL. */
+bv_status bv_effect_get(bv_sim *sim, int effect, const char *name, double *given, double *used);
+bv_status bv_effect_set(bv_sim *sim, int effect, const char *name, double value);
+
+/* Rows of three positive values, the first of them increasing. They are copied; 0 rows unsets.
+ * The pointer that bv_effect_table() gives lasts until the table is set again. */
+bv_status bv_effect_set_table(bv_sim *sim, int effect, size_t rows, const double *values);
+const double *bv_effect_table(const bv_sim *sim, int effect, size_t *rows);
+
+/* Applies an operator, attached or not, for a time `dt` with the bodies held in place. */
+bv_status bv_apply(bv_sim *sim, int effect, double dt);
+
+/* ---- Events ---- */
+
+typedef enum {
+    BV_MERGER,
+    BV_DEPLETED,
+    BV_RLOF_START,
+    BV_RLOF_END,
+    BV_CE_START,
+    BV_CE_END,
+    BV_AVERAGING_START,
+    BV_AVERAGING_END,
+    BV_EVENT_KINDS
+} bv_event_kind;
+
+/* `bodies` are indices as they were just before the event, or -1: (survivor, absorbed) for a
+ * merger, and (donor, accretor) for overflow and envelopes. */
+typedef struct {
+    double t;
+    bv_event_kind kind;
+    int bodies[2];
+} bv_event;
+
+const char *bv_event_name(bv_event_kind kind);
+
+/* The log, oldest first; the pointer lasts until the next run. Past 10,000 entries the log keeps
+ * the first and the latest, and every merger and depletion; "events_dropped" counts the rest. */
+const bv_event *bv_events(const bv_sim *sim, size_t *count);
+
+/* ---- Running ---- */
+
+/* Called about 40 times a second during a run, with the time reached. It must not use the
+ * simulation. A result other than 0 ends the run with BV_INTERRUPTED. */
+typedef int (*bv_poll)(void *context, double t);
+void bv_set_poll(bv_sim *sim, bv_poll poll, void *context);
+
+/* Runs to `t`, or with `exact` 0 to the end of the step that passes it. It returns early, with
+ * BV_OK, at an event whose bit (1 << kind) is in `stop_on`. */
+bv_status bv_integrate(bv_sim *sim, double t, int exact, unsigned stop_on);
+bv_status bv_steps(bv_sim *sim, int64_t count);
+
+/* Room for the samples of T times and the N bodies at the start of a recording. A column stays with
+ * its body, and holds NaN where there is no value. Elements are Jacobi's. */
+typedef struct {
+    size_t rows;                            /* out: the rows written, whatever the status */
+    double *t;                              /* T */
+    double *masses, *radii;                 /* T x N */
+    double *a, *e, *inc, *P;                /* T x N */
+    double *positions, *velocities, *spins; /* T x N x 3 */
+} bv_history;
+
+/* Runs through `times`, which are sorted. At an event of `stop_on`, that state is the last row. */
+bv_status bv_record(bv_sim *sim, size_t count, const double *times, unsigned stop_on,
+                    bv_history *history);
+
+/* ---- Checkpoints ---- */
+
+/* What a run remembers beyond its settings, bodies and effects: counters, regimes, low-order bits,
+ * the predictor and the mean orbit. A simulation rebuilt with the same settings, bodies and effects,
+ * and last of all given this memory and these events, continues bit for bit. */
+size_t bv_memory_size(const bv_sim *sim);
+void bv_memory_save(const bv_sim *sim, double *memory);
+bv_status bv_memory_restore(bv_sim *sim, size_t size, const double *memory);
+bv_status bv_events_restore(bv_sim *sim, size_t count, const bv_event *events);
+
+/* end declarations */
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
