@@ -1,5 +1,51 @@
 """Close-binary evolution inside an N-body integrator."""
 
-from ._errors import BinevoError, BinevoWarning, ParameterError
+from ._catalogue import EffectInfo, Parameter, effects
+from ._engine import instruction_set
+from ._errors import (
+    BinevoError,
+    BinevoWarning,
+    BodyGoneError,
+    Collision,
+    Escape,
+    FileError,
+    IntegrationError,
+    ParameterError,
+)
+from ._events import Event
+from ._extras import Extras, Force, Operator
+from ._mesa import MesaData, read_mesa
+from ._orbits import Orbit
+from ._particle import Particle
+from ._simulation import Simulation
 
-__all__ = ["BinevoError", "BinevoWarning", "ParameterError"]
+__version__ = "0.1.0"
+
+__all__ = [
+    "BinevoError",
+    "BinevoWarning",
+    "BodyGoneError",
+    "Collision",
+    "EffectInfo",
+    "Escape",
+    "Event",
+    "Extras",
+    "FileError",
+    "Force",
+    "IntegrationError",
+    "MesaData",
+    "Operator",
+    "Orbit",
+    "Parameter",
+    "ParameterError",
+    "Particle",
+    "Simulation",
+    "effects",
+    "instruction_set",
+    "read_mesa",
+]
+
+# Pickles name the class of each object, and must outlast any move between private modules.
+for _name in __all__:
+    globals()[_name].__module__ = __name__
+del _name

@@ -5,9 +5,15 @@ from __future__ import annotations
 import difflib
 import os
 import sys
+import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from types import FrameType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._history import History
 
 
 class BinevoError(Exception):
@@ -21,11 +27,13 @@ class ParameterError(BinevoError, ValueError):
 class IntegrationError(BinevoError, RuntimeError):
     """A run cannot go on. The simulation holds its last good state.
 
-    `t` is the time of that state, and `bodies` the indices of the bodies at fault.
+    `t` is the time of that state, and `bodies` the indices of the bodies at fault. After `record`,
+    `history` holds what was sampled.
     """
 
     t: float = float("nan")
     bodies: tuple[int, ...] = ()
+    history: History | None = None
 
 
 class Collision(IntegrationError):
@@ -63,6 +71,18 @@ class BodyGoneError(ParameterError, ReferenceError, RuntimeError):
     """The particle's body was removed, absorbed in a merger or depleted."""
 
 
+class ReadOnlyError(ParameterError, AttributeError):
+    """An attribute that can only be read was assigned to."""
+
+
+class BusyError(BinevoError, RuntimeError):
+    """A signal handler or a callback used a simulation in the middle of its run."""
+
+
+class MissingPackageError(BinevoError, ImportError):
+    """An optional package is needed, and is not installed."""
+
+
 class OutOfMemoryError(BinevoError, MemoryError):
     """There is not enough memory. Nothing was lost."""
 
@@ -86,8 +106,30 @@ def unknown(what: str, name: object, known: Iterable[str]) -> UnknownNameError:
     return UnknownNameError(f"Unknown {what} {name!r}.{suggestion(name, known)}")
 
 
+class _Collected(threading.local):
+    messages: list[str] | None = None
+
+
+_collected = _Collected()
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Keep this thread's warnings in a list, instead of issuing them."""
+    outer = _collected.messages
+    messages: list[str] = []
+    _collected.messages = messages
+    try:
+        yield messages
+    finally:
+        _collected.messages = outer
+
+
 def warn(message: str) -> None:
     """Issue a `BinevoWarning` that points at the caller's own code."""
+    if _collected.messages is not None:
+        _collected.messages.append(message)
+        return
     package = os.path.dirname(__file__) + os.sep
     frame: FrameType | None = sys._getframe()
     level = 1

@@ -1,0 +1,86 @@
+"""The log of what happened in a run."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from ._catalogue import text
+from ._engine import Engine
+from ._errors import ParameterError, ParameterTypeError
+from ._native import ffi, lib
+from ._values import choice
+
+KINDS = tuple(text(lib.bv_event_name(kind)) for kind in range(lib.BV_EVENT_KINDS))
+
+
+class Event(NamedTuple):
+    """Something that happened at the time `t`.
+
+    `kind` is "merger", "depleted", "rlof_start", "rlof_end", "ce_start", "ce_end",
+    "averaging_start" or "averaging_end". `bodies` are indices as they were just before the event:
+    (survivor, absorbed) for a merger, and (donor, accretor) for overflow and envelopes.
+    """
+
+    t: float
+    kind: str
+    bodies: tuple[int, ...]
+
+
+def stop_mask(stop_on: str | Iterable[str] | None) -> int:
+    """The bits of the C library for one kind of event, or several."""
+    if stop_on is None:
+        return 0
+    try:
+        kinds = iter([stop_on] if isinstance(stop_on, str) else stop_on)
+    except TypeError:
+        raise ParameterTypeError(f"stop_on must name kinds of event, not {stop_on!r}.") from None
+    mask = 0
+    for kind in kinds:
+        mask |= 1 << choice(kind, "event kind", KINDS)
+    return mask
+
+
+def kinds_in(mask: int) -> list[str]:
+    """The kinds whose bits are set."""
+    return [kind for bit, kind in enumerate(KINDS) if mask >> bit & 1]
+
+
+def read_events(engine: Engine) -> list[Event]:
+    """A copy of the log, oldest first."""
+    count = ffi.new("size_t *")
+    with engine.lock:
+        log = engine.ask(lib.bv_events, count)
+        return [
+            Event(event.t, KINDS[event.kind], tuple(body for body in event.bodies if body >= 0))
+            for event in (log[i] for i in range(count[0]))
+        ]
+
+
+def write_events(engine: Engine, events: list[Event]) -> None:
+    """Replace the log."""
+    rows = [(event.t, KINDS.index(event.kind), [*event.bodies, -1, -1][:2]) for event in events]
+    engine.call(lib.bv_events_restore, len(rows), ffi.new("bv_event[]", rows))
+
+
+def store_events(events: Iterable[Event]) -> list[list[Any]]:
+    """Events as they stand in the header of a file."""
+    return [[event.t, event.kind, list(event.bodies)] for event in events]
+
+
+def parse_events(stored: list[Any]) -> list[Event]:
+    """The reverse of `store_events`, for data that may be damaged."""
+    events = []
+    for entry in stored:
+        match entry:
+            case [float() | int() as t, str(kind), list(bodies)] if (
+                math.isfinite(t)
+                and kind in KINDS
+                and len(bodies) <= 2
+                and all(type(body) is int and 0 <= body < 2**31 for body in bodies)
+            ):
+                events.append(Event(float(t), kind, tuple(bodies)))
+            case _:
+                raise ParameterError(f"event {len(events)} is not [t, kind, bodies].")
+    return events

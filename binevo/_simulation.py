@@ -1,0 +1,188 @@
+"""The simulation: bodies, settings and effects, and the ways to run and keep them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from . import _orbits, _particles
+from ._catalogue import BODY_FIELDS
+from ._engine import Engine
+from ._errors import ParameterError
+from ._events import Event, read_events, stop_mask
+from ._extras import Extras, angular_momentum
+from ._native import lib
+from ._orbits import Orbit
+from ._particle import Particle, either_name, free_particle
+from ._particles import Particles
+from ._running import run_to
+from ._settings import Settings
+from ._values import Array, number, numbers, switch, whole
+
+
+class _BodyArray:
+    def __init__(self, field: str, doc: str) -> None:
+        self._field = BODY_FIELDS[field]
+        self.__doc__ = f"{doc} Reading gives a read-only copy: assign a whole array to change it."
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, sim: Simulation | None, owner: type) -> Array:
+        if sim is None:
+            return self  # type: ignore[return-value]
+        return sim._engine.read_all(self._field)
+
+    def __set__(self, sim: Simulation, value: Any) -> None:
+        values = numbers(value, self._name, self._field.unit, sim._engine.units)
+        sim._engine.write_all(self._field, values, self._name)
+
+
+class Simulation(Settings):
+    """Bodies that move under gravity and the effects in `extras`.
+
+    `Simulation()` is empty, with G = 1, and `Simulation(path)` reads what `save_to_file` wrote.
+    Threads may share a simulation: one waits while another runs it.
+    """
+
+    __slots__ = ("__weakref__", "_extras")
+
+    masses = _BodyArray("m", "The masses, (N,).")
+    radii = _BodyArray("r", "The radii, (N,).")
+    positions = _BodyArray("xyz", "The positions, (N, 3).")
+    velocities = _BodyArray("vxyz", "The velocities, (N, 3).")
+
+    def __init__(self) -> None:
+        super().__init__(Engine())
+        self._extras = Extras._create(self._engine)
+
+    @property
+    def N(self) -> int:
+        """The number of bodies."""
+        return self._engine.count()
+
+    @property
+    def particles(self) -> Particles:
+        """The bodies, by index, slice or name."""
+        return Particles(self)
+
+    @property
+    def extras(self) -> Extras:
+        """The effects. This is the object that `Extras(sim)` gives."""
+        return self._extras
+
+    @property
+    def events(self) -> list[Event]:
+        """What has happened so far, oldest first.
+
+        Past 10,000 entries it keeps the first and the latest, and every merger and depletion.
+        """
+        return read_events(self._engine)
+
+    @property
+    def events_dropped(self) -> int:
+        """The number of events that `events` no longer holds."""
+        return int(self._engine.get("events_dropped"))
+
+    @property
+    def steps_done(self) -> int:
+        """The number of steps taken so far."""
+        return int(self._engine.get("steps_done"))
+
+    def add(
+        self,
+        particle: Particle | Iterable[Particle] | None = None,
+        *,
+        primary: Particle | int | str | None = None,
+        name: str | Iterable[str | None] | None = None,
+        hash: str | None = None,
+        **keywords: Any,
+    ) -> Any:
+        """Add a body, and return its particle.
+
+        Give the mass `m` and the radius `r`, which default to 0, and either of
+
+        - the coordinates `x`, `y`, `z`, `vx`, `vy`, `vz`;
+        - `a` or `P`; `e`, `inc`, `Omega`; `omega` or `pomega`; and one of `f`, `M`, `E`, `l`,
+          `theta` or `T`. The orbit is about `primary`, by default the barycentre of the bodies
+          before this one. Angles are in radians.
+
+        A `particle` gives its mass, radius, coordinates and name instead, but not its `params`.
+        `hash` is another word for `name`. Arrays, or a list of particles, add many bodies at once
+        (all of them or none), and give a list.
+        """
+        return _particles.add(self, particle, primary, either_name(name, hash), keywords)
+
+    def remove(
+        self,
+        index: Particle | int | str | None = None,
+        *,
+        name: str | None = None,
+        hash: str | None = None,
+    ) -> None:
+        """Remove a body, given its index, its particle or its name. Later bodies move down."""
+        keys = [key for key in (index, name, hash) if key is not None]
+        if len(keys) != 1:
+            raise ParameterError("remove needs one index, particle or name.")
+        _particles.remove(self._engine, keys[0])
+
+    def integrate(
+        self,
+        t: Any,
+        exact_finish_time: int = 1,
+        stop_on: str | Iterable[str] = (),
+        progress: bool | None = None,
+    ) -> None:
+        """Run to the time `t`, or with `exact_finish_time=0` to the end of the step that passes it.
+
+        It returns early at an event whose kind is in `stop_on`. `progress` draws a bar always
+        (True), never (False), or for an interactive user after two seconds (None). After Ctrl-C or
+        an `IntegrationError` the simulation holds its last good state, and can run on.
+        """
+        engine = self._engine
+        end = number(t, "t", "time", engine.units)
+        exact = switch(exact_finish_time, "exact_finish_time")
+        run_to(engine, end, progress, lib.bv_integrate, end, exact, stop_mask(stop_on))
+
+    def step(self) -> None:
+        """Take one step."""
+        self._engine.run(None, lib.bv_steps, 1)
+
+    def steps(self, n: int) -> None:
+        """Take `n` steps."""
+        self._engine.run(None, lib.bv_steps, whole(n, "The number of steps"))
+
+    def move_to_com(self) -> None:
+        """Shift to the frame in which the barycentre rests at the origin."""
+        self._engine.ask(lib.bv_move_to_com)
+
+    def com(self) -> Particle:
+        """The barycentre, with the total mass, as a particle that stands alone."""
+        with self._engine.lock:
+            return free_particle(_orbits.barycentre(self._engine, self.N))
+
+    def energy(self) -> float:
+        """The kinetic energy plus the Newtonian potential energy."""
+        return float(self._engine.ask(lib.bv_energy))
+
+    def angular_momentum(self) -> Array:
+        """The angular momentum of the orbits about the origin, without the spins."""
+        return angular_momentum(self._engine, with_spins=False)
+
+    def orbits(self, primary: Particle | None = None) -> list[Orbit]:
+        """The orbits of all bodies but the first: Jacobi's, or about `primary`.
+
+        A `primary` that is one of the bodies is left out in place of the first.
+        """
+        with self._engine.lock:
+            particles = self.particles
+            skipped = primary if primary in particles else particles[0] if particles else None
+            return [particle.orbit(primary) for particle in particles if particle != skipped]
+
+    def __repr__(self) -> str:
+        with self._engine.lock:
+            units = self._engine.units
+            shown = [f"N={self.N}", f"t={self.t:.10g}", self.integrator]
+            shown.append(f"units {units}" if units else f"G={self.G:g}")
+            shown += [effect.name for effect in self._extras.effects if effect.attached]
+        return f"<Simulation: {', '.join(shown)}>"
