@@ -92,7 +92,8 @@ typedef struct {
 } bv_allocator;
 
 /* The instruction set of new simulations: "avx512", "avx2" or "portable". It is the widest that
- * the processor has, or the one in the environment variable BINEVO_SIMD; NULL if that cannot run. */
+ * the processor has, or the one in the environment variable BINEVO_SIMD; NULL if that cannot run.
+ */
 const char *bv_instruction_set(void);
 int bv_supports(const char *instruction_set);
 
@@ -142,7 +143,8 @@ typedef struct {
 
 int bv_count(const bv_sim *sim);
 
-/* These add all the bodies or none. With no `primary`, each orbits the barycentre of those before. */
+/* These add all the bodies or none. With no `primary`, each orbits the barycentre of those before.
+ */
 bv_status bv_add(bv_sim *sim, int count, const bv_point *bodies);
 bv_status bv_add_orbits(bv_sim *sim, int count, const bv_elements *orbits, const bv_point *primary);
 bv_status bv_remove(bv_sim *sim, int index);
@@ -259,8 +261,8 @@ bv_status bv_record(bv_sim *sim, size_t count, const double *times, unsigned sto
 /* ---- Checkpoints ---- */
 
 /* What a run remembers beyond its settings, bodies and effects: counters, regimes, low-order bits,
- * the predictor and the mean orbit. A simulation rebuilt with the same settings, bodies and effects,
- * and last of all given this memory and these events, continues bit for bit. */
+ * the predictor and the mean orbit. A simulation rebuilt with the same settings, bodies and
+ * effects, and last of all given this memory and these events, continues bit for bit. */
 size_t bv_memory_size(const bv_sim *sim);
 void bv_memory_save(const bv_sim *sim, double *memory);
 bv_status bv_memory_restore(bv_sim *sim, size_t size, const double *memory);

@@ -1,0 +1,72 @@
+/* Sums over all bodies: barycentre, energy and angular momentum. */
+#include "core/sim.h"
+#include "core/triple.h"
+
+void bv_absorb(bv_point *total, const bv_point *body)
+{
+    const double mass = total->m + body->m;
+    for (int c = 0; c < 3 && body->m > 0; c++) {
+        const bool alone = total->m == 0;
+        total->x[c] = alone ? body->x[c] : (total->m * total->x[c] + body->m * body->x[c]) / mass;
+        total->v[c] = alone ? body->v[c] : (total->m * total->v[c] + body->m * body->v[c]) / mass;
+    }
+    total->m = mass;
+}
+
+bv_point bv_barycentre(const bv_sim *sim, int count)
+{
+    bv_point total = {0};
+    for (int i = 0; i < count && i < sim->n; i++) {
+        const bv_point body = bv_point_of(&sim->bodies[i]);
+        bv_absorb(&total, &body);
+    }
+    return total;
+}
+
+void bv_recentre(bv_sim *sim)
+{
+    const bv_point centre = bv_barycentre(sim, sim->n);
+    for (int i = 0; i < sim->n; i++) {
+        tri_push(sim->bodies[i].x, -1, tri_load(centre.x));
+        tri_push(sim->bodies[i].v, -1, tri_load(centre.v));
+    }
+}
+
+void bv_move_to_com(bv_sim *sim)
+{
+    bv_recentre(sim);
+    for (int i = 0; i < sim->n; i++)
+        sim->bodies[i].low = (bv_low_bits){0};
+    bv_touch(sim);
+}
+
+double bv_energy(const bv_sim *sim)
+{
+    double energy = 0, low = 0;
+    for (int i = 0; i < sim->n; i++) {
+        const bv_body *body = &sim->bodies[i];
+        if (body->m == 0)
+            continue;
+        bv_accumulate(&energy, &low, body->m * tri_dot(tri_load(body->v), tri_load(body->v)) / 2);
+        for (const bv_body *other = sim->bodies; other < body; other++) {
+            const double distance = tri_norm(tri_between(body->x, other->x));
+            if (other->m > 0 && distance == 0)
+                return -INFINITY;
+            if (other->m > 0)
+                bv_accumulate(&energy, &low, -sim->set.G * body->m * other->m / distance);
+        }
+    }
+    return energy;
+}
+
+void bv_angular_momentum(const bv_sim *sim, int with_spins, double *vector)
+{
+    triple total = {0};
+    for (int i = 0; i < sim->n; i++) {
+        const bv_body *body = &sim->bodies[i];
+        total = tri_step(total, body->m, tri_cross(tri_load(body->x), tri_load(body->v)));
+        if (with_spins && !isnan(body->inertia + body->spin[0]))
+            total = tri_step(total, body->inertia, tri_load(body->spin));
+    }
+    tri_store(vector, total);
+}

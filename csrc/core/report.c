@@ -1,0 +1,74 @@
+/* How a simulation speaks to its caller: error messages, warnings and the poll function. */
+#include <stdarg.h>
+#include <stdio.h>
+#include <time.h>
+
+#include "core/sim.h"
+
+void bv_explain(bv_sim *sim, int body, int other, const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    (void)vsnprintf(sim->message, sizeof sim->message, format, values);
+    va_end(values);
+    sim->culprits[0] = body;
+    sim->culprits[1] = other;
+}
+
+const char *bv_message(const bv_sim *sim)
+{
+    return sim->message;
+}
+
+int bv_culprit(const bv_sim *sim, int which)
+{
+    return which == 0 || which == 1 ? sim->culprits[which] : -1;
+}
+
+void bv_warn_once(bv_sim *sim, double *warned, int bit, const char *format, ...)
+{
+    if (((int)*warned & bit) || sim->warnings_made == BV_MAX_WARNINGS)
+        return;
+    *warned += bit;
+    va_list values;
+    va_start(values, format);
+    (void)vsnprintf(sim->warnings[sim->warnings_made++], BV_MESSAGE_BYTES, format, values);
+    va_end(values);
+}
+
+const char *bv_take_warning(bv_sim *sim)
+{
+    if (sim->warnings_taken < sim->warnings_made)
+        return sim->warnings[sim->warnings_taken++];
+    sim->warnings_taken = sim->warnings_made = 0;
+    return NULL;
+}
+
+static double seconds_now(void)
+{
+    struct timespec now = {0};
+    (void)timespec_get(&now, TIME_UTC);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+void bv_set_poll(bv_sim *sim, bv_poll poll, void *context)
+{
+    sim->poll = poll;
+    sim->poll_context = context;
+    sim->polled_at = seconds_now();
+}
+
+bv_status bv_poll_now(bv_sim *sim)
+{
+    sim->work_since_poll = 0;
+    if (!sim->poll)
+        return BV_OK;
+    const double now = seconds_now();
+    if (fabs(now - sim->polled_at) < 0.025)
+        return BV_OK;
+    sim->polled_at = now;
+    if (sim->poll(sim->poll_context, sim->set.t))
+        return BV_FAIL(sim, BV_INTERRUPTED, -1, -1, "The run was stopped at t = %.10g.",
+                       sim->set.t);
+    return BV_OK;
+}

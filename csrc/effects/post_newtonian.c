@@ -1,0 +1,127 @@
+/* Post-Newtonian terms for each pair of bodies, in harmonic coordinates (Kidder 1995): 1PN, 2PN,
+ * spin-spin, and 2.5PN radiation reaction. Spins are fixed. */
+#include "effects/effect.h"
+
+typedef struct {
+    double c, pn_1PN, pn_2PN, pn_25PN, pn_merge_dist;
+} params;
+
+typedef struct {
+    double pn_spin[3];
+} body_params;
+
+static const bv_param table[] = {
+    {BV_FIELD(params, c), BV_REAL, "speed", BV_NONE, BV_POSITIVE | BV_REQUIRED, BV_LIGHT_SPEED,
+     "speed of light"},
+    {BV_FIELD(params, pn_1PN), BV_SWITCH, "", 0, BV_ON_OFF, 0, "1PN terms; not with gr_full"},
+    {BV_FIELD(params, pn_2PN), BV_SWITCH, "", 1, BV_ON_OFF, 0, "2PN and spin-spin terms"},
+    {BV_FIELD(params, pn_25PN), BV_SWITCH, "", 1, BV_ON_OFF, 0, "2.5PN radiation reaction"},
+    {BV_FIELD(params, pn_merge_dist), BV_REAL, "length", 0, BV_NOT_NEGATIVE, 0,
+     "separation at which a pair merges; 0 for 6 G m / c^2"},
+    BV_END};
+
+static const bv_param body_table[] = {{BV_FIELD(body_params, pn_spin), BV_VECTOR,
+                                       "angular momentum", BV_NONE, BV_ANY | BV_ADDITIVE, 0,
+                                       "spin angular momentum, held fixed"},
+                                      BV_END};
+
+typedef struct {
+    double inverse_c;
+    bool spinning;
+    body_params spins[];
+} work;
+
+static bv_status prepare(bv_sim *sim, bv_effect *effect)
+{
+    const params *p = effect->params;
+    BV_TRY(bv_reserve(sim, &effect->work, sizeof(work) + (size_t)sim->n * sizeof(body_params)));
+    work *w = effect->work.data;
+    int spinning = 0;
+    for (int i = 0; i < sim->n; i++) {
+        const body_params *given = bv_body_params(sim, effect, i);
+        const bool spins = sim->bodies[i].m > 0 && !isnan(given->pn_spin[0]);
+        w->spins[i] = spins ? *given : (body_params){0};
+        spinning += spins;
+    }
+    w->spinning = spinning > 1;
+    w->inverse_c = 1 / p->c;
+    if (p->pn_1PN + p->pn_2PN + p->pn_25PN > 0)
+        effect->traits = BV_ACCELERATES;
+    if (p->pn_1PN != 0)
+        effect->traits |= BV_FIRST_ORDER_GR;
+    if (p->pn_25PN != 0)
+        effect->traits |= BV_DISSIPATES;
+    effect->contact = p->pn_merge_dist;
+    effect->contact_per_mass = p->pn_merge_dist > 0 ? 0 : 6 * sim->set.G / (p->c * p->c);
+    return BV_OK;
+}
+
+/* With c = 1 and g = G m / r, the relative acceleration is -(G m / r^2) (A n + B v). */
+typedef struct {
+    lanes A, B;
+} terms;
+
+INLINE terms point_mass_terms(const params *p, lanes eta, lanes g, lanes v2, lanes rdot)
+{
+    const lanes rdot2 = rdot * rdot;
+    terms sum = {lanes_all(0), lanes_all(0)};
+    if (p->pn_25PN != 0) {
+        const lanes strength = 1.6 * eta * g;
+        sum.A = -strength * rdot * (18 * v2 + (2. / 3) * g - 25 * rdot2);
+        sum.B = strength * (6 * v2 - 2 * g - 15 * rdot2);
+    }
+    if (p->pn_1PN != 0) {
+        sum.A += (1 + 3 * eta) * v2 - 2 * (2 + eta) * g - 1.5 * eta * rdot2;
+        sum.B -= 2 * (2 - eta) * rdot;
+    }
+    if (p->pn_2PN != 0) {
+        sum.A += 0.75 * (12 + 29 * eta) * g * g + eta * (3 - 4 * eta) * v2 * (v2 - 1.5 * rdot2) +
+                 1.875 * eta * (1 - 3 * eta) * rdot2 * rdot2 - 0.5 * eta * (13 - 4 * eta) * g * v2 -
+                 (2 + 25 * eta + 2 * eta * eta) * g * rdot2;
+        sum.B -= 0.5 * rdot *
+                 (eta * (15 + 4 * eta) * v2 - (4 + 41 * eta + 8 * eta * eta) * g -
+                  3 * eta * (3 + 2 * eta) * rdot2);
+    }
+    return sum;
+}
+
+/* The spin-spin force is -3 G / (c^2 r^4) times this. */
+INLINE vec3 spin_spin(vec3 n, vec3 S1, vec3 S2)
+{
+    const lanes n1 = vec3_dot(n, S1), n2 = vec3_dot(n, S2);
+    return vec3_step(vec3_mix(n2, S1, n1, S2), vec3_dot(S1, S2) - 5 * n1 * n2, n);
+}
+
+static void rates(const bv_effect *effect, bv_batch *batch)
+{
+    const params *p = effect->params;
+    const work *w = effect->work.data;
+    const double G = batch->G, k = w->inverse_c;
+    EACH_PAIR (batch, i, j) {
+        bv_star *one = &batch->star[i], *other = &batch->star[j];
+        const vec3 x = vec3_between(&other->x, &one->x), v = vec3_between(&other->v, &one->v);
+        const lanes u = lanes_rsqrt(vec3_square(x)), m = one->m + other->m;
+        const lanes product = one->m * other->m;
+        const terms t = point_mass_terms(p, product / (m * m), (G * k * k * m) * u,
+                                         vec3_square(v) * (k * k), (vec3_dot(x, v) * k) * u);
+        /* The relative acceleration over the total mass. */
+        const lanes newton = -G * u * u;
+        vec3 pull = vec3_mix((newton * u) * t.A, x, (newton * k) * t.B, v);
+        if (w->spinning && p->pn_2PN != 0) {
+            const vec3 shape = spin_spin(vec3_scale(u, x), vec3_all(w->spins[i].pn_spin),
+                                         vec3_all(w->spins[j].pn_spin));
+            const lanes strength = 3 * k * k * newton * u * u / product;
+            pull = vec3_step(pull, lanes_if_less(lanes_all(0), product, strength, product), shape);
+        }
+        vec3_push(&one->a, other->m, pull);
+        vec3_push(&other->a, -one->m, pull);
+    }
+}
+
+BV_KIND(post_newtonian) = {
+    .info = {"post_newtonian", "Relativistic terms for each pair, and gravitational-wave inspiral",
+             false, table, body_table, ""},
+    .params_size = sizeof(params),
+    .body_params_size = sizeof(body_params),
+    .prepare = prepare,
+    .rates = rates};

@@ -1,0 +1,81 @@
+/* The laws of roche_lobe_mass_transfer, which its coupled and split forms share. */
+#ifndef BINEVO_ROCHE_LOBE_H
+#define BINEVO_ROCHE_LOBE_H
+
+#include "effects/effect.h"
+
+typedef struct {
+    double rlmt_donor, rlmt_accretor, rlmt_loss_fraction, jloss_mode, jloss_factor;
+    double rlmt_skip_in_CE, rlmt_substep_max_dm, rlmt_substep_max_dr, rlmt_min_substeps;
+    double ce_profile_file, ce_rho0, ce_alpha_rho, ce_cs, ce_alpha_cs, ce_xmin, ce_Qd, ce_kick_cfl;
+    double ce_reaction_on_donor, merge_eps, rlmt_last_dE;
+} roche_params;
+
+/* Where the lost share of the mass leaves from, and how. */
+enum { FROM_DONOR, FROM_ACCRETOR, AT_BARYCENTRE_SPEED, WITH_EXTRA_SPIN };
+
+typedef struct {
+    double inverse_Hp, mdot0;
+    double cap; /* on the accretor's gain; infinite for none */
+    bool drags;
+    double log_table[][3];
+} roche_work;
+
+/* Roche radius over separation, for q = M_donor / M_accretor (Eggleton 1983). */
+INLINE lanes roche_fraction(lanes q)
+{
+    const lanes q13 = lanes_cbrt(q), q23 = q13 * q13;
+    return 0.49 * q23 / (0.6 * q23 + lanes_log1p(q13));
+}
+
+/* Rates of mass, all positive. */
+typedef struct {
+    lanes overflow; /* (R - R_L) / H_P, before it is clamped */
+    lanes lost;     /* by the donor */
+    lanes moved;    /* reaching the accretor, before any is emitted again */
+    lanes gained;   /* staying there */
+} roche_flows;
+
+/* Ritter (1988), for a donor of `radius` in a `lobe`. */
+INLINE roche_flows find_flows(const bv_effect *effect, lanes radius, lanes lobe)
+{
+    const roche_params *p = effect->params;
+    const roche_work *w = effect->work.data;
+    const lanes overflow = (radius - lobe) * w->inverse_Hp;
+    const lanes lost = w->mdot0 * lanes_exp(lanes_clamp(overflow, -80, 80));
+    const lanes kept = (1 - p->rlmt_loss_fraction) * lost;
+    return (roche_flows){overflow, lost, p->jloss_mode == FROM_ACCRETOR ? lost : kept,
+                         lanes_min(lanes_all(w->cap), kept)};
+}
+
+/* Adds the recoil from a `wind` that leaves the donor with other than its velocity. `v` is the
+ * accretor's relative velocity, and `across` its part across the line of centres. */
+INLINE void add_recoil(const roche_params *p, lanes wind, bv_star *donor, bv_star *accretor, vec3 v,
+                       vec3 across)
+{
+    if (p->jloss_mode < AT_BARYCENTRE_SPEED)
+        return;
+    const lanes total = donor->m + accretor->m, share = wind * accretor->m / (total * total);
+    if (p->jloss_mode == WITH_EXTRA_SPIN) {
+        vec3_push(&donor->a, p->jloss_factor * share, across);
+    } else {
+        vec3_push(&donor->a, -share, v);
+        vec3_push(&accretor->a, -share, v);
+    }
+}
+
+/* The accretor's acceleration in the envelope is -`rate` times its relative velocity. */
+typedef struct {
+    lanes rate, sound_speed;
+} envelope_drag;
+
+#define bv_prepare_envelope BV_BUILT(bv_prepare_envelope)
+bv_status bv_prepare_envelope(bv_sim *sim, bv_effect *effect);
+
+#define bv_envelope_drag BV_BUILT(bv_envelope_drag)
+void bv_envelope_drag(const bv_effect *effect, const bv_batch *batch, envelope_drag *drag);
+
+#define bv_split_transfer BV_BUILT(bv_split_transfer)
+bv_status bv_split_transfer(bv_sim *sim, bv_effect *effect, bv_batch *batch, double dt);
+
+#endif

@@ -1,0 +1,72 @@
+/* The donor's envelope, and its drag on the accretor: dynamical friction in a gas (Ostriker 1999)
+ * plus geometric drag. */
+#include "effects/roche_lobe.h"
+
+bv_status bv_prepare_envelope(bv_sim *sim, bv_effect *effect)
+{
+    const roche_params *p = effect->params;
+    const size_t rows = effect->table_rows;
+    if (rows == 0 && isnan(p->ce_rho0) != isnan(p->ce_cs))
+        return BV_REFUSE(sim,
+                         "%s has only one of 'ce_rho0' and 'ce_cs'; an envelope needs '%s' too.",
+                         effect->kind->info.name, isnan(p->ce_cs) ? "ce_cs" : "ce_rho0");
+    BV_TRY(bv_reserve(sim, &effect->work, sizeof(roche_work) + rows * sizeof(double[3])));
+    roche_work *w = effect->work.data;
+    w->drags = rows > 0 || !isnan(p->ce_rho0);
+    for (size_t k = 0; k < 3 * rows; k++)
+        w->log_table[k / 3][k % 3] = log(effect->table[k]);
+    return BV_OK;
+}
+
+typedef struct {
+    lanes density, sound_speed;
+} gas;
+
+/* Linear in the logarithms, and constant past the ends. */
+static gas look_up(const double (*table)[3], size_t rows, lanes log_s)
+{
+    gas logs = {0};
+    for (int lane = 0; lane < WIDTH; lane++) {
+        size_t low = 0;
+        for (size_t span = rows - 1; span > 1; span -= span / 2)
+            low += table[low + span / 2][0] <= log_s[lane] ? span / 2 : 0;
+        const double *left = table[low], *right = table[low + 1];
+        const double share = bv_min(bv_max((log_s[lane] - left[0]) / (right[0] - left[0]), 0), 1);
+        logs.density[lane] = left[1] + share * (right[1] - left[1]);
+        logs.sound_speed[lane] = left[2] + share * (right[2] - left[2]);
+    }
+    return (gas){lanes_exp(logs.density), lanes_exp(logs.sound_speed)};
+}
+
+/* I(M) / M^3, which stays finite at rest. I is held between 0 and the Coulomb logarithm. */
+INLINE lanes ostriker(lanes mach, double coulomb)
+{
+    const lanes one = lanes_all(1), slow = lanes_all(0.02), m2 = mach * mach;
+    const lanes gap = lanes_abs(1 - mach) + 1e-30;
+    const lanes half_log =
+        0.5 * lanes_log((1 + mach) * lanes_if_less(mach, one, 1 / gap, gap / (m2 + TINY)));
+    const lanes I =
+        lanes_clamp(lanes_if_less(mach, one, half_log - mach, coulomb + half_log), 0, coulomb);
+    const lanes per_cube = 1 / (m2 * mach + TINY);
+    return lanes_if_less(mach, slow, lanes_min(1. / 3 + 0.2 * m2, coulomb * per_cube),
+                         I * per_cube);
+}
+
+void bv_envelope_drag(const bv_effect *effect, const bv_batch *batch, envelope_drag *drag)
+{
+    const roche_params *p = effect->params;
+    const roche_work *w = effect->work.data;
+    const bv_star *donor = &batch->star[effect->pair[0]], *accretor = &batch->star[effect->pair[1]];
+    const lanes r2 = vec3_square(vec3_between(&donor->x, &accretor->x));
+    const lanes speed = lanes_sqrt(vec3_square(vec3_between(&donor->v, &accretor->v)));
+    const lanes log_s = 0.5 * lanes_log(r2 / (donor->r * donor->r));
+    const gas here = effect->table_rows ? look_up(w->log_table, effect->table_rows, log_s)
+                                        : (gas){p->ce_rho0 * lanes_exp(p->ce_alpha_rho * log_s),
+                                                p->ce_cs * lanes_exp(p->ce_alpha_cs * log_s)};
+    const lanes per_cs = 1 / here.sound_speed;
+    const lanes friction = 4 * batch->G * batch->G * accretor->m * (per_cs * per_cs * per_cs) *
+                           ostriker(speed * per_cs, -log(p->ce_xmin));
+    const lanes geometric = p->ce_Qd * accretor->r * accretor->r * speed / accretor->m;
+    drag->rate = BV_PI * here.density * (friction + geometric);
+    drag->sound_speed = here.sound_speed;
+}

@@ -1,0 +1,55 @@
+/* The equilibrium tide with a constant time lag (Hut 1981), which both tidal effects use. */
+#ifndef BINEVO_TIDES_H
+#define BINEVO_TIDES_H
+
+#include "effects/effect.h"
+
+typedef struct {
+    int body;
+    double k2, lag;
+    double inverse_inertia; /* 0 where the spin is held */
+} tidal_body;
+
+/* The force on a distorted body at `d` from its companion, over the companion's mass, is
+ * radial d + rest. Only the rest has a torque. */
+typedef struct {
+    lanes radial;
+    vec3 rest;
+} tidal_force;
+
+INLINE lanes tidal_response(const tidal_body *member, const bv_star *star)
+{
+    const lanes r2 = star->r * star->r;
+    return member->k2 * star->r * r2 * r2;
+}
+
+/* For u2 = 1 / d^2, response = k2 R^5, and Gm of the companion. The factors are paired so that none
+ * leaves the range of doubles in any units. */
+INLINE tidal_force lagging_tide(vec3 d, vec3 v, vec3 spin, lanes u2, lanes response, lanes Gm,
+                                double lag)
+{
+    const lanes u4 = u2 * u2, bulge = (-3 * response * u4) * (Gm * u4);
+    return (tidal_force){bulge + bulge * (2 * lag * vec3_dot(d, v) * u2),
+                         vec3_scale(bulge * lag, vec3_sub(v, vec3_cross(spin, d)))};
+}
+
+INLINE void apply_tide(bv_star *star, bv_star *companion, lanes inverse_mass, vec3 d, tidal_force f)
+{
+    const vec3 total = vec3_step(f.rest, f.radial, d);
+    vec3_push(&star->a, companion->m * inverse_mass, total);
+    vec3_push(&companion->a, lanes_all(-1), total);
+}
+
+/* Enters a body in the effect's list if it can be distorted. */
+static inline tidal_body *enter_tidal_body(const bv_sim *sim, bv_effect *effect, int body,
+                                           double k2, double lag)
+{
+    if (!(k2 > 0 && sim->bodies[body].m > 0))
+        return NULL;
+    tidal_body *member = (tidal_body *)effect->work.data + effect->members++;
+    *member = (tidal_body){body, k2, bv_or(lag, 0), 0};
+    effect->traits |= BV_ACCELERATES | (lag > 0 ? BV_DISSIPATES : 0);
+    return member;
+}
+
+#endif

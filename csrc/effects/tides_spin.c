@@ -1,0 +1,73 @@
+/* Equilibrium tides and rotational flattening, with spins that feel their torque (Eggleton,
+ * Kiseleva & Hut 1998), in the convention of REBOUNDx 5: `tau` is half of Hut's lag. */
+#include "effects/tides.h"
+
+typedef struct {
+    double evolve_spins;
+} params;
+
+typedef struct {
+    double k2, tau;
+} body_params;
+
+static const bv_param table[] = {{BV_FIELD(params, evolve_spins), BV_SWITCH, "", 1, BV_ON_OFF, 0,
+                                  "the torque changes the spin of each body that has I"},
+                                 BV_END};
+
+static const bv_param body_table[] = {{BV_FIELD(body_params, k2), BV_REAL, "", BV_NONE,
+                                       BV_NOT_NEGATIVE, 0,
+                                       "Love number; a body without it is a point mass"},
+                                      {BV_FIELD(body_params, tau), BV_REAL, "time", 0,
+                                       BV_NOT_NEGATIVE, 0, "time lag of the tide, half of Hut's"},
+                                      BV_END};
+
+static bv_status prepare(bv_sim *sim, bv_effect *effect)
+{
+    const params *p = effect->params;
+    BV_TRY(bv_open_members(sim, effect, sizeof(tidal_body)));
+    for (int i = 0; i < sim->n; i++) {
+        const body_params *given = bv_body_params(sim, effect, i);
+        tidal_body *member = enter_tidal_body(sim, effect, i, given->k2, 2 * given->tau);
+        if (member && p->evolve_spins != 0 && sim->bodies[i].inertia > 0) {
+            member->inverse_inertia = 1 / sim->bodies[i].inertia;
+            sim->bodies[i].roles |= BV_SPIN_VARIES;
+            effect->traits |= BV_CHANGES_SPIN;
+        }
+    }
+    return BV_OK;
+}
+
+static void rates(const bv_effect *effect, bv_batch *batch)
+{
+    const tidal_body *members = effect->work.data;
+    for (const tidal_body *member = members; member < members + effect->members; member++) {
+        bv_star *star = &batch->star[member->body];
+        const vec3 spin = vec3_get(&star->spin);
+        const lanes response = tidal_response(member, star), inverse_mass = 1 / star->m;
+        for (bv_star *other = batch->star; other < batch->star + batch->n; other++) {
+            if (other == star)
+                continue;
+            const vec3 d = vec3_between(&other->x, &star->x), v = vec3_between(&other->v, &star->v);
+            const lanes u = lanes_rsqrt(vec3_square(d)), u2 = u * u;
+            tidal_force f =
+                lagging_tide(d, v, spin, u2, response, batch->G * other->m, member->lag);
+
+            const lanes flattening = (response * u) * (u2 * u2), along = vec3_dot(spin, d);
+            f.radial += flattening * (2.5 * along * along * u2 - 0.5 * vec3_square(spin));
+            f.rest = vec3_step(f.rest, -flattening * along, spin);
+
+            apply_tide(star, other, inverse_mass, d, f);
+            if (member->inverse_inertia > 0)
+                vec3_push(&star->spin_rate, other->m * member->inverse_inertia,
+                          vec3_cross(f.rest, d));
+        }
+    }
+}
+
+BV_KIND(tides_spin) = {.info = {"tides_spin",
+                                "Tides and rotational flattening, with evolving spins", false,
+                                table, body_table, "Omega I"},
+                       .params_size = sizeof(params),
+                       .body_params_size = sizeof(body_params),
+                       .prepare = prepare,
+                       .rates = rates};

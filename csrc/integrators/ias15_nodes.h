@@ -1,0 +1,247 @@
+/* The collocation problem of one IAS15 step. The states at the 8 nodes are integrals of the rates
+ * there, and the rates follow from the states; all nodes are iterated on at once.
+ *
+ * Every function here is inlined into variants of the step for constant `shape`s. */
+#ifndef BINEVO_IAS15_NODES_H
+#define BINEVO_IAS15_NODES_H
+
+#include "integrators/gravity.h"
+#include "integrators/plan.h"
+#include "integrators/rows.h"
+
+#define EACH_AXIS(c)                                                                               \
+    UNROLL                                                                                         \
+    for (int c = 0; (c) < 3; (c)++)
+
+/* The rates of one body over a step: as rows, or as their Taylor coefficients. */
+typedef struct {
+    row a[3], m, spin[3], shift[3];
+} body_rates;
+
+_Static_assert(sizeof(body_rates) == BV_PREDICTOR_DOUBLES * sizeof(double), "see memory.c");
+
+typedef struct {
+    int n;
+    bool few;   /* bv_gravity_of_few() applies */
+    int traits; /* of the coupled effects */
+} shape;
+
+INLINE bool mass_varies(shape s, const bv_body *body)
+{
+    return (s.traits & BV_CHANGES_MASS) && (body->roles & BV_MASS_VARIES);
+}
+
+INLINE bool spin_varies(shape s, const bv_body *body)
+{
+    return (s.traits & BV_CHANGES_SPIN) && (body->roles & BV_SPIN_VARIES);
+}
+
+INLINE bool shifts(shape s, const bv_body *body)
+{
+    return (s.traits & BV_SHIFTS) && (body->roles & BV_MASS_VARIES);
+}
+
+/* Multiplies each row that is in use by a table. */
+INLINE void transform(shape s, const bv_body *body, const row *table,
+                      const body_rates *restrict from, body_rates *restrict to)
+{
+    EACH_PART (p) {
+        EACH_AXIS (c)
+            to->a[c].part[p] = row_product(table, &from->a[c], p);
+        if (mass_varies(s, body))
+            to->m.part[p] = row_product(table, &from->m, p);
+        if (spin_varies(s, body))
+            EACH_AXIS (c)
+                to->spin[c].part[p] = row_product(table, &from->spin[c], p);
+        if (shifts(s, body))
+            EACH_AXIS (c)
+                to->shift[c].part[p] = row_product(table, &from->shift[c], p);
+    }
+}
+
+/* The first guess at the rates, from Taylor coefficients for a step 1 / `ratio` times as long. */
+INLINE void predict(shape s, const bv_sim *sim, double ratio, body_rates *rates)
+{
+    row powers[8] = {{{1}}};
+    EACH_PART (p) {
+        const lanes x = ratio * NODES->part[p], x2 = x * x, x3 = x2 * x, x4 = x2 * x2;
+        powers[1].part[p] = x;
+        powers[2].part[p] = x2;
+        powers[3].part[p] = x3;
+        powers[4].part[p] = x4;
+        powers[5].part[p] = x4 * x;
+        powers[6].part[p] = x4 * x2;
+        powers[7].part[p] = x4 * x3;
+    }
+    const body_rates *taylor = sim->predictor.data;
+    for (int i = 0; i < s.n; i++)
+        transform(s, &sim->bodies[i], powers, &taylor[i], &rates[i]);
+}
+
+/* Loads what stays the same through the iteration. */
+INLINE void load_constants(shape s, bv_sim *sim)
+{
+    EACH_PART (p) {
+        for (int i = 0; i < s.n; i++) {
+            const bv_body *body = &sim->bodies[i];
+            bv_star *star = &sim->plan->part[p].star[i];
+            star->m = lanes_all(body->m);
+            star->r = lanes_all(body->r);
+            if (!s.traits)
+                continue;
+            star->luminosity = lanes_all(body->luminosity);
+            star->overflowing = lanes_all(body->rlof_active > 0);
+            vec3_put(&star->spin, vec3_spread(bv_spin_of(body)));
+        }
+    }
+}
+
+INLINE lanes at_nodes(double start, double low, double h, const row *rate, int p)
+{
+    return start + (h * row_product(ONCE, rate, p) - low);
+}
+
+INLINE void place_body(shape s, const bv_body *body, const body_rates *rates, double h, int p,
+                       bv_star *restrict star)
+{
+    EACH_AXIS (c) {
+        lanes coasting = (h * NODES->part[p]) * body->v[c] - body->low.x[c];
+        if (shifts(s, body))
+            coasting += h * row_product(ONCE, &rates->shift[c], p);
+        *vec3_axis(&star->x, c) =
+            body->x[c] + (coasting + h * h * row_product(TWICE, &rates->a[c], p));
+        if (s.traits & BV_ACCELERATES)
+            *vec3_axis(&star->v, c) = at_nodes(body->v[c], body->low.v[c], h, &rates->a[c], p);
+    }
+    if (mass_varies(s, body))
+        star->m = at_nodes(body->m, body->low.m, h, &rates->m, p);
+    if (spin_varies(s, body))
+        EACH_AXIS (c)
+            *vec3_axis(&star->spin, c) =
+                at_nodes(bv_or(body->spin[c], 0), body->low.spin[c], h, &rates->spin[c], p);
+}
+
+INLINE void evaluate(shape s, bv_plan *plan, bv_batch *batch)
+{
+    if (s.traits & BV_CHANGES_MASS)
+        bv_shape(batch);
+    if (s.few)
+        bv_gravity_of_few(batch, s.n);
+    else
+        bv_gravity(batch);
+    if (s.traits)
+        bv_add_rates(batch, &plan->coupled, s.n);
+}
+
+/* Stores part `p` of a row, and gives its change. */
+INLINE lanes renew(row *f, lanes values, double first, int p)
+{
+    const lanes fresh = row_differences(values, first, p), change = fresh - f->part[p];
+    f->part[p] = fresh;
+    return change;
+}
+
+INLINE lanes renew_vector(row *f, const vec3 *values, const vec3 *first, int p)
+{
+    return vec3_square(vec3_of(renew(&f[0], values->x, first->x[0], p),
+                               renew(&f[1], values->y, first->y[0], p),
+                               renew(&f[2], values->z, first->z[0], p)));
+}
+
+/* Sums of squares over bodies and nodes. */
+typedef struct {
+    lanes a, a_change;
+    lanes slow_change; /* of masses and spins over the step, relative to their values */
+} movement;
+
+INLINE void collect(shape s, const bv_body *body, const bv_star *star, const bv_star *first,
+                    double h, int p, body_rates *restrict rates, movement *moved)
+{
+    moved->a += vec3_square(vec3_get(&star->a));
+    moved->a_change += renew_vector(rates->a, &star->a, &first->a, p);
+    if (mass_varies(s, body)) {
+        const lanes change = renew(&rates->m, star->m_rate, first->m_rate[0], p) * (h / body->m);
+        moved->slow_change += change * change;
+    }
+    if (spin_varies(s, body)) {
+        const triple spin = vec3_first(&first->spin), rate = vec3_first(&first->spin_rate);
+        const double size = tri_dot(spin, spin) + h * h * tri_dot(rate, rate);
+        moved->slow_change += renew_vector(rates->spin, &star->spin_rate, &first->spin_rate, p) *
+                              (size > 0 ? h * h / size : 0);
+    }
+    if (shifts(s, body))
+        renew_vector(rates->shift, &star->shift, &first->shift, p);
+}
+
+typedef enum { CONVERGED, DIVERGED, NOT_FINITE, INTERRUPTED } outcome;
+
+typedef struct {
+    outcome outcome;
+    int iterations;
+    double a2; /* the sum over bodies of the mean squared acceleration */
+} solution;
+
+/* The iteration ends when the error that it leaves, judged by its rate of convergence, is far below
+ * rounding: that error has the same sign step after step, where rounding has not. */
+INLINE solution solve(shape s, bv_sim *sim, double h, body_rates *rates)
+{
+    enum { MOST_ITERATIONS = 20 };
+    const double unbiased = 3e-20, rounding = 1e-17, noise = 1e-9;
+    bv_plan *plan = sim->plan;
+    double last = 0;
+    for (int iteration = 1; iteration <= MOST_ITERATIONS; iteration++) {
+        EACH_PART (p)
+            for (int i = 0; i < s.n; i++)
+                place_body(s, &sim->bodies[i], &rates[i], h, p, &plan->part[p].star[i]);
+        EACH_PART (p)
+            evaluate(s, plan, &plan->part[p]);
+        movement moved = {0};
+        EACH_PART (p)
+            for (int i = 0; i < s.n; i++)
+                collect(s, &sim->bodies[i], &plan->part[p].star[i], &plan->part[0].star[i], h, p,
+                        &rates[i], &moved);
+        const double a2 = lanes_sum(moved.a);
+        double change = lanes_sum(moved.a_change) / (a2 + TINY); /* squared, as is `last` */
+        if (s.traits & (BV_CHANGES_MASS | BV_CHANGES_SPIN))
+            change += lanes_sum(moved.slow_change) / 8;
+        if (change * change < unbiased * unbiased * last || change < rounding * rounding)
+            return (solution){CONVERGED, iteration, a2 / 8};
+        if (!isfinite(change + a2))
+            return (solution){NOT_FINITE, iteration, 0};
+        if (iteration > 2 && change >= last && (change < noise * noise || iteration > 6))
+            return (solution){change < noise * noise ? CONVERGED : DIVERGED, iteration, a2 / 8};
+        if (!s.few && bv_breathe(sim, 0.5 * s.n * plan->part->massive) != BV_OK)
+            return (solution){INTERRUPTED, iteration, 0};
+        last = change;
+    }
+    return (solution){DIVERGED, MOST_ITERATIONS, 0};
+}
+
+INLINE double over_step(double h, const row *rate)
+{
+    return h * (rate->at[0] + row_to_end(rate)[0]);
+}
+
+/* Takes a body to the end of the step. */
+INLINE void advance(shape s, bv_body *restrict body, const body_rates *rates, double h)
+{
+    EACH_AXIS (c) {
+        const lanes sums = row_to_end(&rates->a[c]);
+        const double a = rates->a[c].at[0];
+        double rest = h * (h * (0.5 * a + sums[1]) - body->low.v[c]);
+        if (shifts(s, body))
+            rest += over_step(h, &rates->shift[c]);
+        bv_accumulate(&body->x[c], &body->low.x[c], h * body->v[c] + rest);
+        bv_accumulate(&body->v[c], &body->low.v[c], h * (a + sums[0]));
+    }
+    if (mass_varies(s, body))
+        bv_add_mass(body, over_step(h, &rates->m));
+    if (spin_varies(s, body)) {
+        const triple change = {over_step(h, &rates->spin[0]), over_step(h, &rates->spin[1]),
+                               over_step(h, &rates->spin[2])};
+        if (!isnan(body->spin[0]) || tri_dot(change, change) > 0)
+            bv_add_spin(body, change);
+    }
+}
+
+#endif

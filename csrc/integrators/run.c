@@ -1,0 +1,140 @@
+/* The loop over steps, the same for every integrator. */
+#include "integrators/run.h"
+
+#include "core/orbit.h"
+
+/* Between bursts of this many steps, the run counts orbits and considers averaging. */
+enum { BURST = 64 };
+
+static bv_status check_escapes(bv_sim *sim)
+{
+    for (int i = 0; i < sim->n; i++)
+        if (tri_norm(tri_load(sim->bodies[i].x)) > sim->set.exit_max_distance)
+            return BV_FAIL(sim, BV_ESCAPE, i, -1,
+                           "Particle %d is beyond exit_max_distance = %g at t = %.10g.", i,
+                           sim->set.exit_max_distance, sim->set.t);
+    return BV_OK;
+}
+
+static bv_status step_with_operators(bv_sim *sim, const bv_stepper *stepper, bv_stride *stride)
+{
+    bv_back_up(sim);
+    bv_status status = stepper->step(sim, stride);
+    if (status == BV_OK && bv_any_spent(sim) && stride->taken == 0)
+        return BV_OK;
+    if (status == BV_OK && sim->plan->shapers.effects[0] &&
+        (sim->plan->coupled.traits & BV_CHANGES_MASS))
+        bv_present(sim, sim->plan->part);
+    if (status == BV_OK)
+        status = bv_split_all(sim, stride->taken, false);
+    if (status != BV_OK) {
+        bv_roll_back(sim);
+        sim->run.last_step = 0;
+    }
+    return status;
+}
+
+/* One step towards `goal`, which it does not pass if `exact`. */
+INLINE bv_status take_step(bv_sim *sim, double goal, bool exact)
+{
+    const bv_plan *plan = sim->plan;
+    const bv_stepper *stepper = plan->whfast ? &bv_whfast : &bv_ias15;
+    bv_stride stride = {exact ? bv_time_until(sim, goal) : copysign(INFINITY, sim->set.dt), 0,
+                        false};
+    BV_TRY(plan->split.traits ? step_with_operators(sim, stepper, &stride)
+                              : stepper->step(sim, &stride));
+    bv_tick(sim, stride.taken, goal);
+    if (stride.eventful || (plan->split.traits & BV_CHANGES_MASS) ||
+        ((plan->coupled.traits & BV_CHANGES_MASS) && bv_any_spent(sim)))
+        BV_TRY(bv_settle(sim));
+    if (sim->set.exit_max_distance > 0)
+        BV_TRY(check_escapes(sim));
+    return bv_breathe(sim, sim->n * (5 + 0.1 * sim->plan->part->massive));
+}
+
+static void count_orbits(bv_sim *sim, double elapsed)
+{
+    const double period = bv_pair_period(sim);
+    if (period > 0)
+        sim->run.orbits += fabs(elapsed) / period;
+}
+
+/* Checks the set-up before anything changes, and acts on what already holds. */
+static bv_status open_run(bv_sim *sim, double direction)
+{
+    if (!sim->planned)
+        BV_TRY(bv_make_plan(sim, NULL));
+    EACH_EFFECT (effect, sim->plan->all)
+        if (direction < 0 && (effect->traits & BV_IRREVERSIBLE))
+            return BV_REFUSE(sim, "%s cannot run backwards in time, from t = %.10g.",
+                             effect->kind->info.name, sim->set.t);
+    if (direction != 0)
+        sim->set.dt = copysign(sim->set.dt, direction);
+    sim->events.seen = 0;
+    sim->set.stopped = 0;
+    return bv_settle(sim);
+}
+
+/* Brings radii, luminosities and flags up to date, keeping the message of a run that failed. */
+static bv_status close_run(bv_sim *sim, bv_status status, unsigned stop_on)
+{
+    if (status == BV_OK)
+        status = bv_settle(sim);
+    else if (sim->planned)
+        bv_refresh(sim);
+    sim->set.stopped = (sim->events.seen & stop_on) != 0;
+    return status;
+}
+
+static bool is_running(const bv_sim *sim, double t, unsigned stop_on)
+{
+    return bv_time_until(sim, t) * copysign(1, sim->set.dt) > 0 && !(sim->events.seen & stop_on);
+}
+
+static bv_status burst(bv_sim *sim, double t, bool exact, unsigned stop_on)
+{
+    const double start = sim->set.t, start_low = sim->run.t_low;
+    if (sim->n == 0) {
+        sim->set.t = t;
+        sim->run.t_low = 0;
+    }
+    bv_status status = BV_OK;
+    for (int k = 0; k < BURST && status == BV_OK && sim->n > 0 && is_running(sim, t, stop_on); k++)
+        status = take_step(sim, t, exact);
+    count_orbits(sim, (sim->set.t - start) - (sim->run.t_low - start_low));
+    return status;
+}
+
+bv_status bv_run_to(bv_sim *sim, double t, bool exact, unsigned stop_on)
+{
+    BV_TRY(open_run(sim, t - sim->set.t));
+    if (t == sim->set.t)
+        return close_run(sim, BV_OK, stop_on);
+    const bool averaging = bv_wants_averaging(sim, t);
+    bv_status status = averaging ? BV_OK : bv_end_averaging(sim);
+    while (status == BV_OK && is_running(sim, t, stop_on)) {
+        if (averaging && sim->run.orbits >= sim->run.retry_at)
+            status = bv_average(sim, t, stop_on);
+        if (status == BV_OK)
+            status = burst(sim, t, exact, stop_on);
+    }
+    return close_run(sim, status, stop_on);
+}
+
+bv_status bv_run_steps(bv_sim *sim, int64_t count)
+{
+    BV_TRY(open_run(sim, sim->set.dt));
+    bv_status status = count > 0 ? bv_end_averaging(sim) : BV_OK;
+    const double start = sim->set.t;
+    for (int64_t k = 0; k < count && status == BV_OK; k++) {
+        if (!(fabs(sim->set.t) + fabs(sim->set.dt) < 1e300))
+            status = BV_FAIL(sim, BV_FAILED, -1, -1, "At t = %.10g the time would overflow.",
+                             sim->set.t);
+        else if (sim->n > 0)
+            status = take_step(sim, NAN, false);
+        else if ((status = bv_breathe(sim, 1)) == BV_OK)
+            bv_tick(sim, sim->set.dt, NAN);
+    }
+    count_orbits(sim, sim->set.t - start);
+    return close_run(sim, status, 0);
+}
