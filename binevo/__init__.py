@@ -1,11 +1,14 @@
 """Close-binary evolution inside an N-body integrator."""
 
 from ._catalogue import EffectInfo, Parameter, effects
+from ._dispatch import run_ensemble
 from ._engine import instruction_set
+from ._ensemble import Ensemble, Failure
 from ._errors import (
     BinevoError,
     BinevoWarning,
     BodyGoneError,
+    BusyError,
     Collision,
     Escape,
     FileError,
@@ -14,6 +17,7 @@ from ._errors import (
 )
 from ._events import Event
 from ._extras import Extras, Force, Operator
+from ._history import History
 from ._mesa import MesaData, read_mesa
 from ._orbits import Orbit
 from ._particle import Particle
@@ -25,13 +29,17 @@ __all__ = [
     "BinevoError",
     "BinevoWarning",
     "BodyGoneError",
+    "BusyError",
     "Collision",
     "EffectInfo",
+    "Ensemble",
     "Escape",
     "Event",
     "Extras",
+    "Failure",
     "FileError",
     "Force",
+    "History",
     "IntegrationError",
     "MesaData",
     "Operator",
@@ -43,6 +51,7 @@ __all__ = [
     "effects",
     "instruction_set",
     "read_mesa",
+    "run_ensemble",
 ]
 
 # Pickles name the class of each object, and must outlast any move between private modules.

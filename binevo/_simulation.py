@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterable
 from typing import Any
 
-from . import _orbits, _particles
+from . import _archive, _checkpoint, _orbits, _particles
 from ._catalogue import BODY_FIELDS
 from ._engine import Engine
 from ._errors import ParameterError
 from ._events import Event, read_events, stop_mask
 from ._extras import Extras, angular_momentum
+from ._history import History
 from ._native import lib
 from ._orbits import Orbit
 from ._particle import Particle, either_name, free_particle
 from ._particles import Particles
+from ._recording import Recording
 from ._running import run_to
 from ._settings import Settings
+from ._text import AnyPath
 from ._values import Array, number, numbers, switch, whole
 
 
@@ -45,16 +49,22 @@ class Simulation(Settings):
     Threads may share a simulation: one waits while another runs it.
     """
 
-    __slots__ = ("__weakref__", "_extras")
+    __slots__ = ("__weakref__", "_extras", "_last_history")
 
     masses = _BodyArray("m", "The masses, (N,).")
     radii = _BodyArray("r", "The radii, (N,).")
     positions = _BodyArray("xyz", "The positions, (N, 3).")
     velocities = _BodyArray("vxyz", "The velocities, (N, 3).")
 
-    def __init__(self) -> None:
-        super().__init__(Engine())
-        self._extras = Extras._create(self._engine)
+    def __init__(self, path: AnyPath | None = None) -> None:
+        if path is None:
+            self._adopt(Extras._create(Engine()))
+        else:
+            self._adopt(_archive.load(path, _checkpoint.FORMAT, _checkpoint.restore))
+
+    def _adopt(self, extras: Extras) -> None:
+        self._engine, self._extras = extras._engine, extras
+        self._last_history: History | None = None
 
     @property
     def N(self) -> int:
@@ -88,6 +98,11 @@ class Simulation(Settings):
     def steps_done(self) -> int:
         """The number of steps taken so far."""
         return int(self._engine.get("steps_done"))
+
+    @property
+    def last_history(self) -> History | None:
+        """What the latest `record` sampled, even if it was interrupted or failed."""
+        return self._last_history
 
     def add(
         self,
@@ -144,6 +159,27 @@ class Simulation(Settings):
         exact = switch(exact_finish_time, "exact_finish_time")
         run_to(engine, end, progress, lib.bv_integrate, end, exact, stop_mask(stop_on))
 
+    def record(
+        self, times: Any, stop_on: str | Iterable[str] = (), progress: bool | None = None
+    ) -> History:
+        """Run through `times`, sorted forwards or backwards, and return the state at each.
+
+        At an event whose kind is in `stop_on` the history ends, with the state at the event as its
+        last row. If the run is interrupted or fails, what was sampled is in the exception's
+        `history`, and in `last_history`. `progress` is as for `integrate`.
+        """
+        with self._engine.lock:
+            recording = Recording(self._extras, times, stop_mask(stop_on))
+            try:
+                recording.run(progress)
+                self._last_history = recording.history()
+            except BaseException as error:
+                self._last_history = recording.history()
+                with contextlib.suppress(AttributeError):  # a signal handler can raise anything
+                    error.history = self._last_history  # type: ignore[attr-defined]
+                raise
+            return self._last_history
+
     def step(self) -> None:
         """Take one step."""
         self._engine.run(None, lib.bv_steps, 1)
@@ -178,6 +214,25 @@ class Simulation(Settings):
             particles = self.particles
             skipped = primary if primary in particles else particles[0] if particles else None
             return [particle.orbit(primary) for particle in particles if particle != skipped]
+
+    def copy(self) -> Simulation:
+        """An independent simulation, with the same effects, that continues bit for bit."""
+        twin = object.__new__(type(self))
+        twin._adopt(_checkpoint.restore(_checkpoint.capture(self._extras)))
+        return twin
+
+    def save_to_file(self, path: AnyPath) -> None:
+        """Write a checkpoint, from which `Simulation(path)` continues bit for bit.
+
+        A file that is already there is replaced whole, or not at all.
+        """
+        _archive.save(path, _checkpoint.capture(self._extras))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _checkpoint.capture(self._extras).to_state()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._adopt(_archive.from_state(state, _checkpoint.FORMAT, _checkpoint.restore))
 
     def __repr__(self) -> str:
         with self._engine.lock:
