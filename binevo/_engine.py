@@ -148,11 +148,12 @@ class Engine:
 
     def _conclude(self, status: int) -> None:
         if status:
-            error = self._error(status)
+            # Raised from a list, since a variable would tie the error to this frame in a cycle.
+            errors = [self._error(status)]
             try:
                 self._conclude(lib.BV_OK)
             finally:
-                raise error  # even over a warning that a filter has made an error
+                raise errors.pop()  # even over a warning that a filter has made an error
         while warning := lib.bv_take_warning(self._sim):
             warn(text(warning))
 
@@ -179,12 +180,13 @@ class Engine:
 
     def count(self) -> int:
         """The number of bodies."""
-        return int(self.ask(lib.bv_count))
+        with self.lock:
+            count: int = lib.bv_count(self.sim)
+        return count
 
     def index(self, identity: int) -> int:
-        """The present index of a body, which holds for as long as the caller has the lock."""
-        with self.lock:
-            index: int = lib.bv_index(self.sim, identity)
+        """The present index of a body. The caller holds the lock."""
+        index: int = lib.bv_index(self.sim, identity)
         if index < 0:
             name = f" ({self.names[identity]!r})" if identity in self.names else ""
             raise BodyGoneError(
@@ -204,7 +206,8 @@ class Engine:
     def write(self, identity: int, name: str, values: list[float]) -> None:
         """Set a field or parameter of one body."""
         with self.lock:
-            self.call(lib.bv_set_bodies, name.encode(), self.index(identity), 1, values)
+            index = self.index(identity)
+            self._conclude(lib.bv_set_bodies(self._sim, name.encode(), index, 1, values))
 
     def shape(self, parameter: Parameter) -> tuple[int, ...]:
         """The shape of a field or parameter of all bodies."""

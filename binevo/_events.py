@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import struct
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from ._native import ffi, lib
 from ._values import choice
 
 KINDS = tuple(text(lib.bv_event_name(kind)) for kind in range(lib.BV_EVENT_KINDS))
+_EVENT = struct.Struct("@diii0d")  # a bv_event
 
 
 class Event(NamedTuple):
@@ -47,15 +49,29 @@ def kinds_in(mask: int) -> list[str]:
     return [kind for bit, kind in enumerate(KINDS) if mask >> bit & 1]
 
 
-def read_events(engine: Engine) -> list[Event]:
-    """A copy of the log, oldest first."""
+def copy_log(engine: Engine) -> bytes:
+    """The log as the C library holds it, which is quick however long it is."""
     count = ffi.new("size_t *")
     with engine.lock:
         log = engine.ask(lib.bv_events, count)
-        return [
-            Event(event.t, KINDS[event.kind], tuple(body for body in event.bodies if body >= 0))
-            for event in (log[i] for i in range(count[0]))
-        ]
+        return bytes(ffi.buffer(log, count[0] * _EVENT.size)) if count[0] else b""
+
+
+def decode_log(log: bytes) -> list[Event]:
+    """The events in a result of `copy_log`, or in its tail."""
+    return [
+        Event(t, KINDS[kind], (one, two) if min(one, two) >= 0 else _present(one, two))
+        for t, kind, one, two in _EVENT.iter_unpack(log)
+    ]
+
+
+def _present(*bodies: int) -> tuple[int, ...]:
+    return tuple(body for body in bodies if body >= 0)
+
+
+def read_events(engine: Engine) -> list[Event]:
+    """A copy of the log, oldest first."""
+    return decode_log(copy_log(engine))
 
 
 def write_events(engine: Engine, events: list[Event]) -> None:

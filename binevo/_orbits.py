@@ -19,6 +19,7 @@ ELEMENTS |= {"T": "time"}
 POINT |= dict.fromkeys(("x", "y", "z"), "length") | dict.fromkeys(("vx", "vy", "vz"), "speed")
 
 _ALTERNATIVES = (("a", "P"), ("omega", "pomega"), ("f", "M", "E", "l", "theta", "T"))
+_NO_ELEMENTS = {name: 0.0 if name in POINT else math.nan for name in ELEMENTS}
 _POINT = ffi.typeof("bv_point *")
 _ORBIT = ffi.typeof("bv_orbit *")
 
@@ -83,23 +84,23 @@ def point_values(point: Any) -> list[float]:
 
 def body_point(engine: Engine, index: int) -> Any:
     """The body at a valid index as a `bv_point *`. The caller holds the lock."""
-    point, sim, get = ffi.new(_POINT), engine.sim, lib.bv_get_bodies
-    get(sim, b"m", index, 1, engine.scratch)
-    point.m = engine.scratch[0]
-    get(sim, b"r", index, 1, engine.scratch)
-    point.r = engine.scratch[0]
+    point, sim, get, scratch = ffi.new(_POINT), engine.sim, lib.bv_get_bodies, engine.scratch
+    get(sim, b"m", index, 1, scratch)
+    point.m = scratch[0]
+    get(sim, b"r", index, 1, scratch)
+    point.r = scratch[0]
     get(sim, b"xyz", index, 1, point.x)
     get(sim, b"vxyz", index, 1, point.v)
     return point
 
 
 def barycentre(engine: Engine, count: int) -> Any:
-    """The barycentre of the first `count` bodies as a `bv_point *`."""
-    return ffi.new(_POINT, engine.ask(lib.bv_barycentre, count))
+    """The barycentre of the first `count` bodies as a `bv_point *`. The caller holds the lock."""
+    return ffi.new(_POINT, lib.bv_barycentre(engine.sim, count))
 
 
 def jacobi_primary(engine: Engine, index: int) -> Any:
-    """What the body at `index` orbits when no primary is named."""
+    """What the body at `index` orbits when no primary is named. The caller holds the lock."""
     if index == 0:
         raise ParameterError(
             "Particle 0 has no orbit in Jacobi coordinates. Ask particle 1, or name a primary: "
@@ -133,7 +134,7 @@ def with_element(engine: Engine, body: Any, primary: Any, name: str, value: floa
 
 def blank(layout: Mapping[str, str]) -> dict[str, float]:
     """The values of `POINT` or `ELEMENTS` where the user gives none."""
-    return {name: 0.0 if name in POINT else math.nan for name in layout}
+    return dict.fromkeys(POINT, 0.0) if layout is POINT else dict(_NO_ELEMENTS)
 
 
 def layout_for(keywords: Mapping[str, object], has_primary: bool) -> Mapping[str, str]:

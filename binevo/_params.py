@@ -101,8 +101,11 @@ class BodyParams(_Params):
 
     __slots__ = ("_identity",)
 
+    _identity: int
+
     def __init__(self, engine: Engine, identity: int) -> None:
-        self._engine, self._identity = engine, identity
+        object.__setattr__(self, "_engine", engine)  # quicker than the check of the spelling
+        object.__setattr__(self, "_identity", identity)
 
     def _given(self, parameter: Parameter) -> Any:
         with self._engine.lock:
@@ -113,7 +116,7 @@ class BodyParams(_Params):
 
     def _write(self, parameter: Parameter, value: Any) -> None:
         given = value, parameter.name, parameter.unit, self._engine.units
-        values = vector(*given).tolist() if parameter.type == "vector" else [number(*given)]
+        values = vector(*given) if parameter.type == "vector" else [number(*given)]
         self._engine.write(self._identity, parameter.name, values)
 
     def _unset(self, parameter: Parameter) -> None:

@@ -55,7 +55,7 @@ class _Vector(_Attribute):
 
     def __set__(self, particle: Particle, value: Any) -> None:
         values = vector(value, self._name, POINT[self._field], particle._units)
-        particle._change(self._name, 0, values.tolist())
+        particle._change(self._name, 0, values)
 
 
 class _Element(_Attribute):
@@ -191,15 +191,18 @@ class Particle(Strict):
     @property
     def index(self) -> int:
         """The body's present place in `sim.particles`."""
-        return self._bound("index").index(self._identity)
+        engine = self._bound("index")
+        with engine.lock:
+            return engine.index(self._identity)
 
     @property
     def name(self) -> str | None:
         """The name by which `sim.particles` finds the body, or None."""
         if self._engine is None:
             return self._name
-        self._engine.index(self._identity)
-        return self._engine.names.get(self._identity)
+        with self._engine.lock:
+            self._engine.index(self._identity)
+            return self._engine.names.get(self._identity)
 
     @name.setter
     def name(self, name: str | None) -> None:
@@ -217,7 +220,8 @@ class Particle(Strict):
     def params(self) -> BodyParams:
         """The body's parameters, for every effect, whether or not it is loaded."""
         engine = self._bound("params")
-        engine.index(self._identity)
+        with engine.lock:
+            engine.index(self._identity)
         return BodyParams(engine, self._identity)
 
     def orbit(self, primary: Particle | None = None, G: float | None = None) -> Orbit:

@@ -15,7 +15,7 @@ from ._native import ffi, lib
 from ._orbits import POINT
 from ._particle import Particle, bound_particle, checked_name, point_of
 from ._strict import Strict
-from ._values import Array, number, numbers
+from ._values import PLAIN, Array, number, numbers
 
 if TYPE_CHECKING:
     from ._simulation import Simulation
@@ -89,7 +89,8 @@ def identity_of(engine: Engine, key: Any) -> int:
     if isinstance(key, Particle):
         if key._engine is not engine:
             raise ParameterError("That particle is not in this simulation.")
-        engine.index(key._identity)
+        with engine.lock:
+            engine.index(key._identity)
         return key._identity
     try:
         index = operator.index(key)
@@ -149,7 +150,7 @@ def _rows(engine: Engine, layout: Mapping[str, str], given: Mapping[str, Any]) -
     values: dict[str, Any] = _orbits.blank(layout)
     shapes = {}
     for key, value in given.items():
-        if isinstance(value, float | int):
+        if type(value) in PLAIN:
             values[key] = number(value, key)
         else:
             values[key] = numbers(value, key, layout[key], engine.units)

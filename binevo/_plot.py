@@ -41,6 +41,7 @@ _MOST_IN_LEGEND = 8
 _VISIBLE_CHANGE = 1e-9
 _VISIBLE_ECCENTRICITY = 1e-8
 _LOG_RANGE = 50.0
+_LEAST_RADIUS = 0.3  # of a donor's
 
 
 class _Curve(NamedTuple):
@@ -108,7 +109,7 @@ def _changes(values: Array) -> bool:
 
 
 def _panels(history: History) -> Iterator[_Panel]:
-    label, to_days = _axis(history, "orbital period", "time", "day")
+    label, to_days = _axis(history, "period", "time", "day")
     periods = _curves(history, np.where(history.P > 0, history.P * to_days, np.nan))
     if _changes(history.masses) or not periods:
         yield _Panel(_axis(history, "mass", "mass")[0], _curves(history, history.masses))
@@ -127,6 +128,10 @@ def _panels(history: History) -> Iterator[_Panel]:
     if history._transfers or _changes(history.radii):
         radii = _curves(history, np.where(history.radii > 0, history.radii * factor, np.nan))
         lobes = [_roche_lobe(history, *pair, factor) for pair in history._transfers]
+        if lobes:  # a compact companion would squash the curves that matter into one line
+            donors = [donor for donor, _ in history._transfers]
+            least = _LEAST_RADIUS * factor * np.fmin.reduce(history.radii[:, donors], axis=None)
+            radii = [curve for curve in radii if (curve.values >= least).any()]
         yield _Panel(label, radii + lobes)
 
 

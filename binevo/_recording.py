@@ -11,7 +11,7 @@ import numpy as np
 from ._catalogue import EFFECT_PARAMETERS
 from ._engine import doubles
 from ._errors import OutOfMemoryError, ParameterError
-from ._events import Event, kinds_in, read_events
+from ._events import Event, copy_log, decode_log, kinds_in
 from ._extras import Extras
 from ._history import SCALARS, VECTORS, History
 from ._native import ffi, lib
@@ -65,7 +65,7 @@ class Recording:
         require_room(times, engine.count())
         self._names = engine.body_names()
         self._transfers = _transfers(extras, len(self._names))
-        self._earlier = read_events(engine)
+        self._earlier = copy_log(engine)
         self._dropped = engine.get("events_dropped")
         try:
             self._times = checked_times(times, engine.units)
@@ -100,11 +100,11 @@ class Recording:
         )
 
     def _new_events(self) -> list[Event]:
-        events = read_events(self._engine)
+        log = copy_log(self._engine)
         if self._engine.get("events_dropped") == self._dropped:
-            return events[len(self._earlier) :]
-        earlier = set(self._earlier)
-        return [event for event in events if event not in earlier]
+            return decode_log(log[len(self._earlier) :])
+        earlier = set(decode_log(self._earlier))
+        return [event for event in decode_log(log) if event not in earlier]
 
 
 def _transfers(extras: Extras, count: int) -> list[tuple[int, int]]:

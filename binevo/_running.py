@@ -13,6 +13,9 @@ def run_to(
     engine: Engine, end: float, progress: Any, function: Callable[..., int], *arguments: Any
 ) -> None:
     """Call a C function that runs the simulation to the time `end`."""
+    if progress is False:
+        engine.run(None, function, *arguments)
+        return
     with engine.lock:
         bar = Progress(progress, engine.get("t"), end)
         try:

@@ -15,13 +15,15 @@ from ._units import Units
 
 Array = NDArray[np.float64]
 
+# Exact types, since a subclass may carry a unit.
+PLAIN = frozenset({float, int, bool, np.float64})
+
 _MAX_DIMENSIONS = 2
-_LARGEST_EXACT = 2**53
 
 
 def number(value: Any, what: str, dimension: str = "", units: Units | None = None) -> float:
     """One number in `units`. NaN is refused, since the C library would read it as "not set"."""
-    if isinstance(value, float) or (type(value) is int and abs(value) < _LARGEST_EXACT):
+    if type(value) in PLAIN and -1e300 < value < 1e300:
         result = float(value)
     else:
         values = floats(value, what, dimension, units)
@@ -37,7 +39,7 @@ def numbers(value: Any, what: str, dimension: str = "", units: Units | None = No
     """As `floats`, with NaN refused."""
     values = floats(value, what, dimension, units)
     missing = np.isnan(values)
-    if missing.any():
+    if np.count_nonzero(missing):
         where = f" (at index {np.argwhere(missing)[0, 0]})" if values.ndim else ""
         raise ParameterError(f"{what} must be finite, not NaN{where}.")
     return values
@@ -47,7 +49,7 @@ def floats(value: Any, what: str, dimension: str = "", units: Units | None = Non
     """A new C-contiguous array in `units`, of up to two dimensions. A masked value becomes NaN."""
 
     def plain(item: Any, depth: int) -> Any:
-        if isinstance(item, float | int):
+        if type(item) in PLAIN:
             return item
         if item is None or isinstance(item, str | bytes | bytearray) or depth > _MAX_DIMENSIONS:
             raise TypeError
@@ -78,12 +80,14 @@ def floats(value: Any, what: str, dimension: str = "", units: Units | None = Non
         ) from None
 
 
-def vector(value: Any, what: str, dimension: str, units: Units | None) -> Array:
+def vector(value: Any, what: str, dimension: str, units: Units | None) -> list[float]:
     """Three numbers in `units`."""
+    if type(value) in (tuple, list) and len(value) == 3 and PLAIN.issuperset(map(type, value)):
+        return [number(part, what) for part in value]
     values = numbers(value, what, dimension, units)
     if values.shape != (3,):
         raise ParameterError(f"{what} must be a vector of 3 numbers, not {reprlib.repr(value)}.")
-    return values
+    return list(values.tolist())
 
 
 def whole(value: Any, what: str) -> int:
