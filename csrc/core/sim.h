@@ -100,6 +100,12 @@ struct bv_sim {
     bv_buffer plan_space, predictor, step_space, averaging_space;
     double mean[BV_MEAN_DOUBLES];
 
+    /* During a long run the bodies may be held relative to this point, which moves uniformly. */
+    struct {
+        bool held;
+        double t, x[3], v[3];
+    } origin;
+
     bv_allocator allocator;
     bv_poll poll;
     void *poll_context;

@@ -17,7 +17,7 @@ typedef struct {
     vec3 v, spin;
     lanes r, luminosity;
     lanes overflowing; /* the flag rlof_active; under averaging, the share of time that it is up */
-    vec3 shift;        /* dx/dt - v */
+    vec3 shift;        /* dx/dt - v; under averaging it must be the same for both bodies */
     vec3 spin_rate;
     lanes m_rate;
 } bv_star;

@@ -7,8 +7,9 @@
 
 #include "integrators/ias15_nodes.h"
 
-#define GROWTH 4.0 /* the most from one step to the next; a step this much too long is done again  \
-                    */
+#define GROWTH                                                                                     \
+    4.0 /* the most from one step to the next; a step this much too long is done again             \
+         */
 
 typedef struct {
     double fraction;  /* of the orbits' time scale */

@@ -222,6 +222,15 @@ INLINE double over_step(double h, const row *rate)
     return h * (rate->at[0] + row_to_end(rate)[0]);
 }
 
+/* Adds h rate + rest to a compensated sum. Where there is a fused multiply-add, the product is not
+ * even rounded. */
+INLINE void accumulate_product(double *high, double *low, double h, double rate, double rest)
+{
+    const double small = rest - *low, sum = *high + (h * rate + small);
+    *low = ((sum - *high) - h * rate) - small;
+    *high = sum;
+}
+
 /* Takes a body to the end of the step. */
 INLINE void advance(shape s, bv_body *restrict body, const body_rates *rates, double h)
 {
@@ -231,8 +240,8 @@ INLINE void advance(shape s, bv_body *restrict body, const body_rates *rates, do
         double rest = h * (h * (0.5 * a + sums[1]) - body->low.v[c]);
         if (shifts(s, body))
             rest += over_step(h, &rates->shift[c]);
-        bv_accumulate(&body->x[c], &body->low.x[c], h * body->v[c] + rest);
-        bv_accumulate(&body->v[c], &body->low.v[c], h * (a + sums[0]));
+        accumulate_product(&body->x[c], &body->low.x[c], h, body->v[c], rest);
+        accumulate_product(&body->v[c], &body->low.v[c], h, a, h * sums[0]);
     }
     if (mass_varies(s, body))
         bv_add_mass(body, over_step(h, &rates->m));

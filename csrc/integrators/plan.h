@@ -40,6 +40,12 @@ static inline bool bv_is_remnant(const bv_sim *sim)
            sim->set.averaging != BV_AVERAGING_OFF;
 }
 
+/* Where the point is that the bodies are held relative to. */
+static inline triple bv_origin_at(const bv_sim *sim, double t)
+{
+    return tri_step(tri_load(sim->origin.x), t - sim->origin.t, tri_load(sim->origin.v));
+}
+
 /* ---- Between steps (settle.c) ---- */
 
 /* An event fires once a squared separation is this far, relatively, past its limit. The integrators

@@ -1,15 +1,45 @@
 /* The loop over steps, the same for every integrator. */
 #include "integrators/run.h"
 
+#include <string.h>
+
 #include "core/orbit.h"
 
 /* Between bursts of this many steps, the run counts orbits and considers averaging. */
 enum { BURST = 64 };
 
+void bv_hold_origin(bv_sim *sim)
+{
+    const bv_point centre = bv_barycentre(sim, sim->n);
+    tri_store(sim->origin.x, tri_step(bv_origin_at(sim, sim->set.t), 1, tri_load(centre.x)));
+    tri_push(sim->origin.v, 1, tri_load(centre.v));
+    sim->origin.t = sim->set.t;
+    sim->origin.held = true;
+    bv_recentre(sim);
+}
+
+static void release_origin(bv_sim *sim)
+{
+    const triple origin = bv_origin_at(sim, sim->set.t);
+    if (sim->n == 2 &&
+        tri_norm(origin) > 1e9 * tri_norm(tri_between(sim->bodies[0].x, sim->bodies[1].x)))
+        bv_warn_once(
+            sim, &sim->run.warned, BV_WARNED_FAR,
+            "By t = %.6g the pair has drifted %.3g from the origin, so far that its positions "
+            "and elements have few digits left. Call sim.move_to_com() before a long run.",
+            sim->set.t, tri_norm(origin));
+    for (int i = 0; i < sim->n; i++) {
+        tri_push(sim->bodies[i].x, 1, origin);
+        tri_push(sim->bodies[i].v, 1, tri_load(sim->origin.v));
+    }
+    memset(&sim->origin, 0, sizeof sim->origin);
+}
+
 static bv_status check_escapes(bv_sim *sim)
 {
+    const triple origin = bv_origin_at(sim, sim->set.t);
     for (int i = 0; i < sim->n; i++)
-        if (tri_norm(tri_load(sim->bodies[i].x)) > sim->set.exit_max_distance)
+        if (tri_norm(tri_step(origin, 1, tri_load(sim->bodies[i].x))) > sim->set.exit_max_distance)
             return BV_FAIL(sim, BV_ESCAPE, i, -1,
                            "Particle %d is beyond exit_max_distance = %g at t = %.10g.", i,
                            sim->set.exit_max_distance, sim->set.t);
@@ -82,6 +112,8 @@ static bv_status close_run(bv_sim *sim, bv_status status, unsigned stop_on)
         status = bv_settle(sim);
     else if (sim->planned)
         bv_refresh(sim);
+    if (sim->origin.held)
+        release_origin(sim);
     sim->set.stopped = (sim->events.seen & stop_on) != 0;
     return status;
 }
@@ -112,8 +144,10 @@ bv_status bv_run_to(bv_sim *sim, double t, bool exact, unsigned stop_on)
         return close_run(sim, BV_OK, stop_on);
     const bool averaging = bv_wants_averaging(sim, t);
     bv_status status = averaging ? BV_OK : bv_end_averaging(sim);
+    if (averaging && sim->n == 2)
+        bv_hold_origin(sim);
     while (status == BV_OK && is_running(sim, t, stop_on)) {
-        if (averaging && sim->run.orbits >= sim->run.retry_at)
+        if (averaging && (sim->run.averaging != 0 || sim->run.orbits >= sim->run.retry_at))
             status = bv_average(sim, t, stop_on);
         if (status == BV_OK)
             status = burst(sim, t, exact, stop_on);

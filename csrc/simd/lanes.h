@@ -165,6 +165,22 @@ INLINE double lanes_sum(lanes a)
 #endif
 }
 
+/* In each lane, the sum of it and the lanes before. */
+INLINE lanes lanes_running_sum(lanes a)
+{
+#if WIDTH == 8
+    const __m512i zero = _mm512_setzero_si512();
+    a += (lanes)_mm512_alignr_epi64((__m512i)a, zero, 7);
+    a += (lanes)_mm512_alignr_epi64((__m512i)a, zero, 6);
+    return a + (lanes)_mm512_alignr_epi64((__m512i)a, zero, 4);
+#elif WIDTH == 4
+    a += (lanes){0, a[0], a[1], a[2]};
+    return a + (lanes){0, 0, a[0], a[1]};
+#else
+    return (lanes){a[0], a[0] + a[1]};
+#endif
+}
+
 /* For lanes without NaN. */
 INLINE double lanes_largest(lanes a)
 {
