@@ -59,7 +59,13 @@ typedef struct {
     double entered_at;     /* the count of orbits when averaging last began */
 } bv_progress;
 
-enum { BV_WARNED_AUTO = 1, BV_WARNED_NEVER = 2, BV_WARNED_STEPPING = 4, BV_WARNED_FAR = 8 };
+enum {
+    BV_WARNED_AUTO = 1,
+    BV_WARNED_NEVER = 2,
+    BV_WARNED_STEPPING = 4,
+    BV_WARNED_FAR = 8,
+    BV_WARNED_STRONG = 16
+};
 
 enum {
     BV_NODES = 8,                         /* instants in a batch */

@@ -27,11 +27,6 @@ static void warn_never(bv_sim *sim, const char *why)
                      "sim.averaging is \"on\", but %s: the run goes step by step.", why);
 }
 
-static bool evolves(const bv_sim *sim)
-{
-    return sim->plan->active.traits & (BV_DISSIPATES | BV_CHANGES_MASS);
-}
-
 bool bv_wants_averaging(bv_sim *sim, double t)
 {
     if (sim->set.averaging == BV_AVERAGING_OFF)
@@ -47,7 +42,7 @@ bool bv_wants_averaging(bv_sim *sim, double t)
     if (why || sim->set.averaging == BV_AVERAGING_ON)
         return !why;
     const double asked = period > 0 ? (t - sim->set.t) / period : 0;
-    return evolves(sim) && sim->run.orbits + asked > BV_MANY_ORBITS;
+    return bv_evolves(sim) && sim->run.orbits + asked > BV_MANY_ORBITS;
 }
 
 bv_status bv_end_averaging(bv_sim *sim)
@@ -73,7 +68,7 @@ static bv_status hand_over(bv_sim *sim, double t, const char *cause)
         run->entered_at = run->orbits;
     } else {
         run->wait = bv_max(run->wait, bv_min(1.5 * run->wait, 1000));
-        if (!evolves(sim))
+        if (!bv_evolves(sim))
             warn_never(sim, cause);
         else if (stretch > 2 * BV_MANY_ORBITS && t - sim->set.t > 1e7 * bv_pair_period(sim))
             bv_warn_once(sim, &run->warned, BV_WARNED_STEPPING,
@@ -189,6 +184,12 @@ static bv_status follow(bv_averager *a, double t, bv_average_of *found, const ch
         BV_TRY(ready(a, found, cause));
         if (*cause || found->next_switch <= -OVERSHOOT)
             return BV_OK;
+        if (found->swing > 1.5 * MOST_SWING)
+            bv_warn_once(sim, &sim->run.warned, BV_WARNED_STRONG,
+                         "From t = %.10g the forces bend the orbit by %.0f%% or more, but it "
+                         "changes too slowly to "
+                         "step. The averaged rates may be off by about the square of that.",
+                         sim->set.t, 100 * found->swing);
         const double period = found->period;
         double taken = 0;
         BV_TRY(bv_step_mean(a, bv_time_until(sim, t), found, &taken));

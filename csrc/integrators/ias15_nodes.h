@@ -182,12 +182,14 @@ typedef struct {
 } solution;
 
 /* The iteration ends when the error that it leaves, judged by its rate of convergence, is far below
- * rounding: that error has the same sign step after step, where rounding has not. */
+ * rounding: that error has the same sign step after step, where rounding has not. It is held
+ * lowest where there is an energy to conserve. */
 INLINE solution solve(shape s, bv_sim *sim, double h, body_rates *rates)
 {
     enum { MOST_ITERATIONS = 20 };
-    const double unbiased = 3e-20, rounding = 1e-17, noise = 1e-9;
     bv_plan *plan = sim->plan;
+    const double unbiased = plan->all.traits & (BV_DISSIPATES | BV_CHANGES_MASS) ? 1e-18 : 3e-22;
+    const double rounding = 1e-17, noise = 1e-9;
     double last = 0;
     for (int iteration = 1; iteration <= MOST_ITERATIONS; iteration++) {
         EACH_PART (p)

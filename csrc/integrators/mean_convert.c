@@ -74,7 +74,7 @@ static double subtract(const bv_averager *a, const bv_orbit *now, const double *
     base[1] = tri_cross(base[2], base[0]);
     const double along = tri_dot(e, base[0]), across = tri_dot(e, base[1]);
     const double size = bv_min(bv_max(hypot(along, across), 1e-17), 1 - 1e-9);
-    y[LOG_H] = log(tri_norm(h));
+
     y[LOGIT_E] = log(size / (1 - size));
     y[PERICENTRE] = atan2(across, along);
     y[MEAN_LONGITUDE] = y[PERICENTRE] + bv_mean_from_true(size, -y[PERICENTRE]);
@@ -84,6 +84,7 @@ static double subtract(const bv_averager *a, const bv_orbit *now, const double *
         tri_store(y + SPIN + 3 * i,
                   tri_step(bv_spin_of(&bodies[i]), -1, tri_load(parts + Q_SPIN + 3 * i)));
     }
+    y[MOMENTUM] = bv_orbital_mass(y) * tri_norm(h);
     return -y[PERICENTRE];
 }
 
@@ -101,18 +102,18 @@ bv_status bv_to_mean(bv_averager *a, bv_average_of *found, bool *valid)
         .nodes = FEWEST_NODES, .squeeze = pow((1 + now.e) / (1 - now.e), 0.25), .jacobian_age = -1};
     BV_TRY(bv_lay_ring(a));
     double parts[QUANTITIES] = {0}, last = INFINITY;
-    for (int round = 0; round < 20; round++) {
+    for (int round = 0; round < 40; round++) {
         const double f = subtract(a, &now, parts);
         *valid = bv_average_rates(a, a->mean->y, found);
         if (*valid && (round < 2))
             BV_TRY(bv_fit_ring(a, a->mean->y, false, found, valid));
-        if (!*valid || found->swing > 3 * MOST_SWING)
+        if (!*valid || found->swing > 1.5 * LAST_SWING)
             return BV_OK;
         const triple h = tri_load(parts + Q_H), e = tri_load(parts + Q_E);
         periodic_parts(a, found, f, parts);
         const double change = tri_norm(tri_step(h, -1, tri_load(parts + Q_H))) / now.h +
                               tri_norm(tri_step(e, -1, tri_load(parts + Q_E)));
-        if (round > 0 && (change < 1e-15 || (round > 2 && change > 0.5 * last))) {
+        if (round > 0 && (change < 1e-15 || (round > 2 && change > 0.8 * last))) {
             *valid = change < 1e-6;
             break;
         }

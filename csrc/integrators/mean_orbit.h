@@ -14,11 +14,11 @@
 /* The slow variables. The pole of the orbit is along (TILT, TILT + 1, 1) in the base frame, and the
  * two longitudes count from that frame's first axis, carried along to the orbit's plane. */
 enum {
-    MASS = 0,    /* two */
-    LOG_H = 2,   /* specific angular momentum */
-    LOGIT_E = 3, /* ln(e / (1 - e)): neither tides nor a long step can push e through 0 or 1 */
-    TILT = 4,    /* two */
-    SPIN = 6,    /* two vectors */
+    MASS = 0,     /* two */
+    MOMENTUM = 2, /* of the orbit: what tides trade with the spins, in a sum that stays linear */
+    LOGIT_E = 3,  /* ln(e / (1 - e)): neither tides nor a long step can push e through 0 or 1 */
+    TILT = 4,     /* two */
+    SPIN = 6,     /* two vectors */
     PERICENTRE = STIFF_SIZE,
     MEAN_LONGITUDE
 };
@@ -26,9 +26,12 @@ enum {
 /* The rates of a rounder orbit are taken at this eccentricity, where its pericentre is defined. */
 #define ROUNDEST 1e-7
 
-/* Averaging holds below this eccentricity, and while the periodic parts are smaller than this. */
+/* Averaging holds below this eccentricity, and while the periodic parts are below MOST_SWING. Where
+ * the system changes so slowly that stepping would never end, it goes on to LAST_SWING, and warns.
+ */
 #define MOST_ECCENTRIC 0.9995
 #define MOST_SWING 0.03
+#define LAST_SWING 0.2
 
 enum { FEWEST_NODES = 16, MOST_NODES = 4096 };
 
@@ -89,6 +92,12 @@ typedef struct {
     bv_ring *ring;
     double *soft; /* for each watching effect, the least 1 - limit / r at the last average */
 } bv_averager;
+
+/* The orbit's angular momentum over h: the reduced mass, or 1 for a test particle. */
+static inline double bv_orbital_mass(const double *y)
+{
+    return y[MASS] > 0 && y[MASS + 1] > 0 ? y[MASS] * y[MASS + 1] / (y[MASS] + y[MASS + 1]) : 1;
+}
 
 static inline double bv_eccentricity(const double *y)
 {

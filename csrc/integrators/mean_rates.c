@@ -240,7 +240,7 @@ static bv_ellipse ellipse_of(const bv_averager *a, const double *y)
     const triple pericentre =
         tri_step(tri_scale(cos(y[PERICENTRE]), first), sin(y[PERICENTRE]), tri_cross(pole, first));
     return (bv_ellipse){bv_max(bv_eccentricity(y), ROUNDEST),
-                        exp(y[LOG_H]),
+                        y[MOMENTUM] / bv_orbital_mass(y),
                         a->sim->set.G * (y[MASS] + y[MASS + 1]),
                         pericentre,
                         tri_cross(pole, pericentre),
@@ -283,7 +283,7 @@ static double largest_swing(const double *y, const bv_average_of *found, const d
 }
 
 /* From the mean rates of the vectors h and e to those of the slow variables. */
-static void project(const bv_averager *a, bv_average_of *found)
+static void project(const bv_averager *a, const double *y, bv_average_of *found)
 {
     const bv_ellipse *o = &found->ellipse;
     const triple *base = a->mean->base;
@@ -293,7 +293,10 @@ static void project(const bv_averager *a, bv_average_of *found)
     const triple h_rate = tri_scale(1 / o->h, tri_load(mean + Q_H)), e_rate = tri_load(mean + Q_E);
     const double up = tri_dot(o->pole, base[2]);
     const double twist = tri_dot(tri_cross(base[2], o->pole), h_rate) / (1 + up);
-    rate[LOG_H] = tri_dot(h_rate, o->pole);
+    double growth = tri_dot(h_rate, o->pole);
+    for (int i = 0; i < 2 && y[MASS] > 0 && y[MASS + 1] > 0; i++)
+        growth += mean[Q_MASS + i] * bv_orbital_mass(y) / (y[MASS + i] * y[MASS + i]);
+    rate[MOMENTUM] = y[MOMENTUM] * growth;
     rate[LOGIT_E] = tri_dot(e_rate, o->pericentre) / (o->e * (1 - o->e));
     rate[PERICENTRE] = tri_dot(e_rate, o->ahead) / o->e + twist;
     rate[MEAN_LONGITUDE] = BV_TAU / found->period + twist;
@@ -324,7 +327,7 @@ bool bv_average_rates(const bv_averager *a, const double *y, bv_average_of *foun
     const double kepler_time = found->time.net;
     go_round(&p, true, found);
     found->period *= found->time.net / kepler_time; /* the quadrature's error cancels */
-    project(a, found);
+    project(a, y, found);
 
     double *soft = a->soft, sum = found->reach + found->swing;
     found->next_switch = 1;
@@ -336,5 +339,5 @@ bool bv_average_rates(const bv_averager *a, const double *y, bv_average_of *foun
     }
     for (int k = 0; k < SYSTEM_SIZE; k++)
         sum += found->rate[k];
-    return isfinite(sum) && found->period > 0;
+    return isfinite(sum) && found->period > 0 && o->h > 0;
 }

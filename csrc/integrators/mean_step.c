@@ -5,11 +5,13 @@
 
 #include "core/orbit.h"
 
-#define MOST_CHANGE 3e-3  /* in one orbit, of a mass, a spin's size, or the orbit's size and shape \
-                           */
-#define MOST_TURN 0.1     /* in one orbit, of a spin or the orbit's pole, in radians */
-#define MOST_FEEDBACK 0.3 /* in one orbit, the relative change of a rate through its own variable  \
-                           */
+#define MOST_CHANGE                                                                                \
+    3e-3              /* in one orbit, of a mass, a spin's size, or the orbit's size and shape     \
+                       */
+#define MOST_TURN 0.1 /* in one orbit, of a spin or the orbit's pole, in radians */
+#define MOST_FEEDBACK                                                                              \
+    0.3 /* in one orbit, the relative change of a rate through its own variable                    \
+         */
 
 static void consider(double strain, const char *why, double *worst, const char **cause)
 {
@@ -23,7 +25,8 @@ double bv_strain(const bv_averager *a, const double *y, const bv_average_of *fou
                  const char **cause)
 {
     const double *rate = found->rate, P = found->period, e = found->ellipse.e;
-    double change = 2 * (fabs(rate[LOG_H]) + e * fabs(rate[LOGIT_E])), feedback = 0, worst = 0;
+    double change = 2 * (fabs(rate[MOMENTUM] / y[MOMENTUM]) + e * fabs(rate[LOGIT_E])),
+           feedback = 0, worst = 0;
     double turn =
         hypot(rate[TILT], rate[TILT + 1]) / (1 + y[TILT] * y[TILT] + y[TILT + 1] * y[TILT + 1]);
     for (int i = 0; i < 2; i++) {
@@ -35,10 +38,12 @@ double bv_strain(const bv_averager *a, const double *y, const bv_average_of *fou
     }
     for (int k = 0; k < STIFF_SIZE && a->mean->jacobian_age >= 0; k++)
         feedback = bv_max(feedback, fabs(a->mean->jacobian[k][k]));
+    const double patience = bv_evolves(a->sim) ? sqrt(1e-4 / (change * P + TINY)) : 1;
+    const double most_swing = bv_min(MOST_SWING * bv_max(patience, 1), LAST_SWING);
     *cause = "";
     consider(bv_max(change / MOST_CHANGE, feedback / MOST_FEEDBACK) * P,
              "the system changes too much in one orbit", &worst, cause);
-    consider(bv_max(found->swing / MOST_SWING, turn * P / MOST_TURN),
+    consider(bv_max(found->swing / most_swing, turn * P / MOST_TURN),
              "the forces are too strong for the orbit to be nearly Keplerian", &worst, cause);
     consider((1 - MOST_ECCENTRIC) / (1 - e), "the orbit is too eccentric", &worst, cause);
     if (a->mean->nodes >= MOST_NODES)
@@ -85,7 +90,7 @@ static bool derivative(void *context, int stage, const double *y, double *rate)
 /* What a unit change of each variable would be. */
 static void natural_sizes(const double *y, const bv_average_of *found, double *size)
 {
-    size[LOG_H] = 0.5;
+    size[MOMENTUM] = 0.5 * y[MOMENTUM];
     size[LOGIT_E] = 1 / found->ellipse.e;
     size[PERICENTRE] = size[MEAN_LONGITUDE] = INFINITY;
     for (int i = 0; i < 2; i++) {
@@ -139,7 +144,7 @@ static bv_implicit_problem pose(trial *t, const bv_average_of *found)
         gross += found->sums[Q_H + c].gross / found->ellipse.h + found->sums[Q_E + c].gross;
     const double noise = 1e-16 * gross * t->h / found->period / problem.newton_tolerance;
     for (int k = 0; k < STIFF_SIZE; k++)
-        scale[k] *= k >= LOG_H && k < SPIN ? tolerance + noise : tolerance;
+        scale[k] *= k >= MOMENTUM && k < SPIN ? tolerance + noise : tolerance;
     /* A small e matters little, but its logarithm says when it will have grown. */
     scale[LOGIT_E] = bv_min(scale[LOGIT_E], 0.03 + noise / found->ellipse.e) +
                      0.03 * bv_max(0, log(ROUNDEST) - mean->y[LOGIT_E]);

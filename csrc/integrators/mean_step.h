@@ -7,6 +7,11 @@
 /* A step ends between 1 and 10 times this far past a limit, relatively. */
 #define OVERSHOOT 1e-9
 
+static inline bool bv_evolves(const bv_sim *sim)
+{
+    return sim->plan->active.traits & (BV_DISSIPATES | BV_CHANGES_MASS);
+}
+
 /* How far averaging is from being valid: it is, below 1. Names the cause. */
 #define bv_strain BV_BUILT(bv_strain)
 double bv_strain(const bv_averager *a, const double *y, const bv_average_of *found,
