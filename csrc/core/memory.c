@@ -89,6 +89,8 @@ static bool is_sound(const bv_sim *sim, const double *memory, const bv_progress 
         sound = sound && is_count(effect.overflowing, 1) && is_count(effect.engulfed, 1) &&
                 is_count(effect.warned, 1e6);
     }
+    for (size_t k = 0; k < mean_doubles(run); k++)
+        sound = sound && isfinite(next[k]);
     return sound;
 }
 

@@ -122,6 +122,11 @@ bv_status bv_orbit_of(bv_sim *sim, const bv_point *body, const bv_point *primary
     return BV_OK;
 }
 
+bv_elements bv_no_elements(void)
+{
+    return (bv_elements){0, 0, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN};
+}
+
 static bv_status check_elements(bv_sim *sim, const bv_elements *o, double mu)
 {
     static const char *const names[] = {"a", "P", "e", "inc", "Omega", "omega", "pomega",
@@ -147,7 +152,7 @@ static bv_status check_elements(bv_sim *sim, const bv_elements *o, double mu)
         return BV_REFUSE(sim, "An orbit needs a primary with mass: G (m + m_primary) is %g.", mu);
     if (e < 0 || e == 1)
         return BV_REFUSE(sim, "'e' must be >= 0 and not exactly 1, not %g.", e);
-    if (o->P <= 0 || (o->P > 0 && e > 1))
+    if (!isnan(o->P) && (o->P <= 0 || e > 1))
         return BV_REFUSE(sim, "'P' must be > 0, with e < 1; give a hyperbola by 'a' < 0.");
     if (e < 1 ? o->a <= 0 : o->a >= 0)
         return BV_REFUSE(sim,

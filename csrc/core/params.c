@@ -4,6 +4,9 @@
 
 #include "core/sim.h"
 
+/* So that a product of three values is still finite. */
+#define LARGEST 1e100
+
 const bv_param *bv_find_param(const bv_param *table, const char *name)
 {
     for (; table && table->name; table++)
@@ -43,10 +46,11 @@ bv_status bv_check_value(bv_sim *sim, const bv_param *param, int body, double va
     if (param->flags & BV_OUTPUT)
         return BV_REFUSE(sim, "'%s' (%s) is an output, and cannot be set.", param->name,
                          param->purpose);
-    if (in_range(param, value))
+    if (in_range(param, value) && (fabs(value) <= LARGEST || isinf(value)))
         return BV_OK;
-    char range[80], owner[40] = "";
-    describe_range(param, range, sizeof range);
+    char range[80] = "at most 1e100 in size", owner[40] = "";
+    if (!in_range(param, value))
+        describe_range(param, range, sizeof range);
     if (body >= 0)
         (void)snprintf(owner, sizeof owner, " of particle %d", body);
     return BV_FAIL(sim, BV_BAD_INPUT, body, -1, "'%s' (%s)%s must be %s, not %.10g.", param->name,

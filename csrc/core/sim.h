@@ -64,7 +64,8 @@ enum {
     BV_WARNED_NEVER = 2,
     BV_WARNED_STEPPING = 4,
     BV_WARNED_FAR = 8,
-    BV_WARNED_STRONG = 16
+    BV_WARNED_STRONG = 16,
+    BV_WARNED_TURNS = 32
 };
 
 enum {

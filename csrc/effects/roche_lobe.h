@@ -16,7 +16,8 @@ enum { FROM_DONOR, FROM_ACCRETOR, AT_BARYCENTRE_SPEED, WITH_EXTRA_SPIN };
 
 typedef struct {
     double inverse_Hp, mdot0;
-    double cap; /* on the accretor's gain; infinite for none */
+    double cap;     /* on the accretor's gain; infinite for none */
+    double coulomb; /* ln(1 / ce_xmin) */
     bool drags;
     double log_table[][3];
 } roche_work;
@@ -72,8 +73,11 @@ typedef struct {
 #define bv_prepare_envelope BV_BUILT(bv_prepare_envelope)
 bv_status bv_prepare_envelope(bv_sim *sim, bv_effect *effect);
 
+/* `sonic_band` is the range of Mach numbers on each side of 1 over which the drag is made
+ * continuous. */
 #define bv_envelope_drag BV_BUILT(bv_envelope_drag)
-void bv_envelope_drag(const bv_effect *effect, const bv_batch *batch, envelope_drag *drag);
+void bv_envelope_drag(const bv_effect *effect, const bv_batch *batch, double sonic_band,
+                      envelope_drag *drag);
 
 #define bv_split_transfer BV_BUILT(bv_split_transfer)
 bv_status bv_split_transfer(bv_sim *sim, bv_effect *effect, bv_batch *batch, double dt);

@@ -12,6 +12,7 @@ bv_status bv_prepare_envelope(bv_sim *sim, bv_effect *effect)
                          effect->kind->info.name, isnan(p->ce_cs) ? "ce_cs" : "ce_rho0");
     BV_TRY(bv_reserve(sim, &effect->work, sizeof(roche_work) + rows * sizeof(double[3])));
     roche_work *w = effect->work.data;
+    w->coulomb = -log(p->ce_xmin);
     w->drags = rows > 0 || !isnan(p->ce_rho0);
     for (size_t k = 0; k < 3 * rows; k++)
         w->log_table[k / 3][k % 3] = log(effect->table[k]);
@@ -38,21 +39,32 @@ static gas look_up(const double (*table)[3], size_t rows, lanes log_s)
     return (gas){lanes_exp(logs.density), lanes_exp(logs.sound_speed)};
 }
 
-/* I(M) / M^3, which stays finite at rest. I is held between 0 and the Coulomb logarithm. */
-INLINE lanes ostriker(lanes mach, double coulomb)
+/* Ostriker's I(M) away from M = 1, held between 0 and the Coulomb logarithm. */
+INLINE lanes coulomb_factor(lanes mach, double coulomb)
 {
-    const lanes one = lanes_all(1), slow = lanes_all(0.02), m2 = mach * mach;
-    const lanes gap = lanes_abs(1 - mach) + 1e-30;
+    const lanes one = lanes_all(1), gap = lanes_abs(1 - mach) + 1e-30;
     const lanes half_log =
-        0.5 * lanes_log((1 + mach) * lanes_if_less(mach, one, 1 / gap, gap / (m2 + TINY)));
-    const lanes I =
-        lanes_clamp(lanes_if_less(mach, one, half_log - mach, coulomb + half_log), 0, coulomb);
-    const lanes per_cube = 1 / (m2 * mach + TINY);
-    return lanes_if_less(mach, slow, lanes_min(1. / 3 + 0.2 * m2, coulomb * per_cube),
+        0.5 * lanes_log((1 + mach) * lanes_if_less(mach, one, 1 / gap, gap / (mach * mach + TINY)));
+    return lanes_clamp(lanes_if_less(mach, one, half_log - mach, coulomb + half_log), 0, coulomb);
+}
+
+/* I(M) / M^3, which stays finite at rest. At M = 1, I leaps from its cap to 0 with an infinite
+ * slope on both sides, and a strong drag holds a body there. Within `band` of it, straight lines
+ * take I up to the cap, down to 0 and on. */
+INLINE lanes ostriker(lanes mach, double coulomb, double band)
+{
+    const lanes one = lanes_all(1), m2 = mach * mach;
+    const lanes out = lanes_min(one, lanes_abs(1 - mach) * (1 / (band + TINY)));
+    const lanes edge = coulomb_factor(
+        lanes_if_less(out, one, lanes_if_less(mach, one, one - band, one + band), mach), coulomb);
+    const lanes below = lanes_min(2 * out * coulomb, edge + 2 * (1 - out) * (coulomb - edge));
+    const lanes I = lanes_if_less(mach, one, below, out * edge), per_cube = 1 / (m2 * mach + TINY);
+    return lanes_if_less(mach, lanes_all(0.02), lanes_min(1. / 3 + 0.2 * m2, coulomb * per_cube),
                          I * per_cube);
 }
 
-void bv_envelope_drag(const bv_effect *effect, const bv_batch *batch, envelope_drag *drag)
+void bv_envelope_drag(const bv_effect *effect, const bv_batch *batch, double sonic_band,
+                      envelope_drag *drag)
 {
     const roche_params *p = effect->params;
     const roche_work *w = effect->work.data;
@@ -65,7 +77,7 @@ void bv_envelope_drag(const bv_effect *effect, const bv_batch *batch, envelope_d
                                                 p->ce_cs * lanes_exp(p->ce_alpha_cs * log_s)};
     const lanes per_cs = 1 / here.sound_speed;
     const lanes friction = 4 * batch->G * batch->G * accretor->m * (per_cs * per_cs * per_cs) *
-                           ostriker(speed * per_cs, -log(p->ce_xmin));
+                           ostriker(speed * per_cs, w->coulomb, sonic_band);
     const lanes geometric = p->ce_Qd * accretor->r * accretor->r * speed / accretor->m;
     drag->rate = BV_PI * here.density * (friction + geometric);
     drag->sound_speed = here.sound_speed;

@@ -81,7 +81,7 @@ static double substep(bv_sim *sim, const bv_effect *effect, bv_batch *batch, dou
 
     envelope_drag drag = {0};
     if (engulfed && w->drags)
-        bv_envelope_drag(effect, batch, &drag);
+        bv_envelope_drag(effect, batch, 0, &drag);
     if (w->mdot0 > 0 && !(engulfed && p->rlmt_skip_in_CE != 0)) {
         const lanes lobe = r * roche_fraction(lanes_all(donor->m / accretor->m));
         const roche_flows flows = find_flows(effect, lanes_all(donor->r), lobe);

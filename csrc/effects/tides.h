@@ -17,10 +17,11 @@ typedef struct {
     vec3 rest;
 } tidal_force;
 
-INLINE lanes tidal_response(const tidal_body *member, const bv_star *star)
+/* k2 R^5. A companion inside the star raises a tide only on what lies within its own `distance`. */
+INLINE lanes tidal_response(const tidal_body *member, const bv_star *star, lanes distance)
 {
-    const lanes r2 = star->r * star->r;
-    return member->k2 * star->r * r2 * r2;
+    const lanes r = lanes_min(distance, star->r), r2 = r * r;
+    return (member->k2 * r) * (r2 * r2);
 }
 
 /* For u2 = 1 / d^2, response = k2 R^5, and Gm of the companion. The factors are paired so that none

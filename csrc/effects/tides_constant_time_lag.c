@@ -31,14 +31,16 @@ static void rates(const bv_effect *effect, bv_batch *batch)
         vec3 spin = vec3_zero();
         spin.z = body->roles & BV_SPIN_SIZE_FOLLOWS ? lanes_sqrt(vec3_square(vec3_get(&star->spin)))
                                                     : lanes_all(bv_or(body->spin_size, 0));
-        const lanes response = tidal_response(&members[k], star), inverse_mass = 1 / star->m;
+        const lanes inverse_mass = 1 / star->m;
         for (bv_star *other = batch->star; other < batch->star + batch->n; other++) {
             if (other == star)
                 continue;
             const vec3 d = vec3_between(&other->x, &star->x);
+            const lanes u = lanes_rsqrt(vec3_square(d));
+            const lanes response = tidal_response(&members[k], star, vec3_square(d) * u);
             apply_tide(star, other, inverse_mass, d,
-                       lagging_tide(d, vec3_between(&other->v, &star->v), spin, 1 / vec3_square(d),
-                                    response, batch->G * other->m, members[k].lag));
+                       lagging_tide(d, vec3_between(&other->v, &star->v), spin, u * u, response,
+                                    batch->G * other->m, members[k].lag));
         }
     }
 }

@@ -43,12 +43,13 @@ static void rates(const bv_effect *effect, bv_batch *batch)
     for (const tidal_body *member = members; member < members + effect->members; member++) {
         bv_star *star = &batch->star[member->body];
         const vec3 spin = vec3_get(&star->spin);
-        const lanes response = tidal_response(member, star), inverse_mass = 1 / star->m;
+        const lanes inverse_mass = 1 / star->m;
         for (bv_star *other = batch->star; other < batch->star + batch->n; other++) {
             if (other == star)
                 continue;
             const vec3 d = vec3_between(&other->x, &star->x), v = vec3_between(&other->v, &star->v);
             const lanes u = lanes_rsqrt(vec3_square(d)), u2 = u * u;
+            const lanes response = tidal_response(member, star, vec3_square(d) * u);
             tidal_force f =
                 lagging_tide(d, v, spin, u2, response, batch->G * other->m, member->lag);
 

@@ -135,6 +135,9 @@ typedef struct {
     double m, r, a, P, e, inc, Omega, omega, pomega, f, M, E, l, theta, T;
 } bv_elements;
 
+/* A mass and a radius of 0, and NaN for the rest. */
+bv_elements bv_no_elements(void);
+
 /* Angles lie in [0, 2 pi), but for M and E on a hyperbola, where a, P and n are negative. */
 typedef struct {
     double a, P, n, e, inc, Omega, omega, pomega, f, M, E, l, theta, T;

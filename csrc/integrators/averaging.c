@@ -192,13 +192,26 @@ static bv_status follow(bv_averager *a, double t, bv_average_of *found, const ch
                          sim->set.t, 100 * found->swing);
         const double period = found->period;
         double taken = 0;
-        BV_TRY(bv_step_mean(a, bv_time_until(sim, t), found, &taken));
+        bv_cone cone;
+        bv_enter_cone(a, &cone, bv_time_until(sim, t), found);
+        const bv_status status = bv_step_mean(a, bv_time_until(sim, t), found, &taken);
+        const bool finite = bv_leave_cone(a, found);
+        BV_TRY(status);
         if (taken == 0) {
             *cause = "the rates change too much in one orbit";
             return BV_OK;
         }
         bv_tick(sim, taken, t);
         sim->run.orbits += 2 * taken / (period + found->period);
+        if (!finite)
+            return bv_give_up(sim, "the averaged rates are not finite");
+        if (a->mean->turns > 3e3 && t - sim->set.t > 1e7 * taken)
+            bv_warn_once(
+                sim, &sim->run.warned, BV_WARNED_TURNS,
+                "At t = %.10g the run follows the precession of the spins turn by turn, with %.1g "
+                "steps still "
+                "to take, because the spins are in resonance or an effect holds a direction fixed.",
+                sim->set.t, (t - sim->set.t) / taken);
         BV_TRY(bv_breathe(sim, 200 * a->mean->nodes));
     }
     return BV_OK;
@@ -221,7 +234,6 @@ bv_status bv_average(bv_sim *sim, double t, unsigned stop_on)
         return hand_over(sim, t, cause);
     if (sim->run.averaging == 0)
         BV_TRY(announce(sim));
-    bv_hold_origin(sim);
 
     bv_status status = BV_OK;
     do {

@@ -131,7 +131,7 @@ static bool is_stalled(const bv_sim *sim, double h, bool by_orbits)
 {
     const workspace *w = sim->step_space.data;
     int fastest = 0;
-    double strongest = -1;
+    double strongest = -1, speed = 0;
     if (!(fabs(h) > 1e-150))
         return true;
     for (int i = 0; i < sim->n; i++) {
@@ -144,9 +144,10 @@ static bool is_stalled(const bv_sim *sim, double h, bool by_orbits)
         const double pull = fabs(a[0].at[0]) + fabs(a[1].at[0]) + fabs(a[2].at[0]);
         fastest = pull > strongest ? i : fastest;
         strongest = bv_max(pull, strongest);
+        speed = bv_max(speed, tri_norm(tri_load(body->v)));
     }
     const bv_body *body = &sim->bodies[fastest];
-    const double reach = fabs(h) * (tri_norm(tri_load(body->v)) + fabs(h) * strongest);
+    const double reach = fabs(h) * (speed + fabs(h) * strongest);
     return fabs(h) < 1e-30 * fabs(sim->set.t) ||
            (by_orbits && reach < 1e-13 * tri_norm(tri_load(body->x)));
 }

@@ -150,7 +150,8 @@ static double correct(const linear_system *s, bv_implicit_step *step)
 }
 
 /* The difference from an embedded formula of order 3, with its stiff parts filtered out. Where that
- * fails, a second filtering tells whether the start merely lay off the slow solution. */
+ * narrowly fails, a second filtering tells whether the start merely lay off the slow solution. It
+ * is not tried on a large error, which may be a fast precession that the method would damp. */
 static double estimate_error(linear_system *s, double h, const bv_implicit_step *step)
 {
     const bv_implicit_problem *problem = s->problem;
@@ -167,7 +168,7 @@ static double estimate_error(linear_system *s, double h, const bv_implicit_step 
         size = norm(problem, 1, error);
         for (int i = STIFF_SIZE; i < SYSTEM_SIZE; i++)
             error[0][i] = 0;
-        if (size < 1 || round == 1 || !derivative_at(problem, -1, error[0], rate))
+        if (size < 1 || size > 100 || round == 1 || !derivative_at(problem, -1, error[0], rate))
             break;
         start = rate;
     }

@@ -45,9 +45,11 @@ typedef struct {
     double z[STAGES][SYSTEM_SIZE];
     double jacobian_age; /* in steps; negative when there is none */
     double jacobian[STIFF_SIZE][SYSTEM_SIZE];
+    double on_cone; /* 1 if `z` and `jacobian` are of the variables of mean_cone.c */
+    double turns;   /* of precession that were followed one by one */
 } bv_mean;
 
-_Static_assert(sizeof(bv_mean) == 239 * sizeof(double) && 239 <= BV_MEAN_DOUBLES, "see memory.c");
+_Static_assert(sizeof(bv_mean) == 241 * sizeof(double) && 241 <= BV_MEAN_DOUBLES, "see memory.c");
 
 /* The quantities with a periodic part, as rows of the workspace. */
 enum { Q_MASS = 0, Q_H = 2, Q_E = 5, Q_SPIN = 8, QUANTITIES = 14 };
@@ -74,6 +76,8 @@ typedef struct {
     triple pericentre, ahead, pole;
 } bv_ellipse;
 
+enum { CONE_MODES = 4 };
+
 /* What one average found. */
 typedef struct {
     double rate[SYSTEM_SIZE];
@@ -84,13 +88,19 @@ typedef struct {
     double clearance; /* the least 1 - limit / r, over the limits and contacts that end averaging */
     double next_switch; /* the same for soft limits, signed so that it is negative past a change */
     double reach;       /* of the farther body from the barycentre */
+    double frequency[CONE_MODES], drive[CONE_MODES]; /* on the cone only */
 } bv_average_of;
+
+typedef struct {
+    triple held[2]; /* the spins that do not evolve */
+} bv_cone;
 
 typedef struct {
     bv_sim *sim;
     bv_mean *mean;
     bv_ring *ring;
-    double *soft; /* for each watching effect, the least 1 - limit / r at the last average */
+    double *soft;        /* for each watching effect, the least 1 - limit / r at the last average */
+    const bv_cone *cone; /* NULL but during a step on the cone */
 } bv_averager;
 
 /* The orbit's angular momentum over h: the reduced mass, or 1 for a test particle. */
@@ -120,8 +130,8 @@ static inline triple bv_carry(triple a, triple from, triple to)
 /* ---- mean_rates.c ---- */
 
 /* False where the variables describe no orbit, or the rates are not finite. */
-#define bv_average_rates BV_BUILT(bv_average_rates)
-bool bv_average_rates(const bv_averager *a, const double *y, bv_average_of *found);
+#define bv_average_over_orbit BV_BUILT(bv_average_over_orbit)
+bool bv_average_over_orbit(const bv_averager *a, const double *y, bv_average_of *found);
 
 /* Fills the ring's waves from its gains, and gives the largest of each. */
 #define bv_find_waves BV_BUILT(bv_find_waves)
@@ -146,6 +156,31 @@ INLINE lanes bv_place_pair(bv_batch *batch, vec3 outward, vec3 pole, vec3 h, vec
     vec3_put(&other->v, vec3_scale(one->m * per_mass, v));
     return r;
 }
+
+/* ---- mean_cone.c ---- */
+
+/* The most that tilts may nod, in radians, for their precession to be averaged. */
+#define MOST_NODDING 0.01
+
+#define bv_average_over_cone BV_BUILT(bv_average_over_cone)
+bool bv_average_over_cone(const bv_averager *a, const double *slow, bv_average_of *found);
+
+static inline bool bv_average_rates(const bv_averager *a, const double *y, bv_average_of *found)
+{
+    return a->cone ? bv_average_over_cone(a, y, found) : bv_average_over_orbit(a, y, found);
+}
+
+/* What the average leaves out of the slow variables, by the end of a step of `h`. */
+#define bv_nodding BV_BUILT(bv_nodding)
+double bv_nodding(const bv_average_of *start, const bv_average_of *end, double h);
+
+/* Changes the variables and their average for one step on the cone, if that is valid, and is worth
+ * it for the time `span` still to go. bv_leave_cone() changes them back. */
+#define bv_enter_cone BV_BUILT(bv_enter_cone)
+void bv_enter_cone(bv_averager *a, bv_cone *cone, double span, bv_average_of *found);
+
+#define bv_leave_cone BV_BUILT(bv_leave_cone)
+bool bv_leave_cone(bv_averager *a, bv_average_of *found);
 
 /* ---- mean_ring.c ---- */
 

@@ -309,7 +309,7 @@ static void project(const bv_averager *a, const double *y, bv_average_of *found)
     }
 }
 
-bool bv_average_rates(const bv_averager *a, const double *y, bv_average_of *found)
+bool bv_average_over_orbit(const bv_averager *a, const double *y, bv_average_of *found)
 {
     for (int i = 0; i < 2; i++)
         if (a->sim->bodies[i].m > 0 && !(y[MASS + i] > 0))
@@ -329,10 +329,13 @@ bool bv_average_rates(const bv_averager *a, const double *y, bv_average_of *foun
     found->period *= found->time.net / kepler_time; /* the quadrature's error cancels */
     project(a, y, found);
 
+    /* The true pericentre of a rounder orbit lies farther out than the one that was visited. */
+    const double rounder = o->e - bv_eccentricity(y);
     double *soft = a->soft, sum = found->reach + found->swing;
+    found->clearance += rounder;
     found->next_switch = 1;
     EACH_EFFECT (effect, a->sim->plan->watching) {
-        *soft = 1 - *soft;
+        *soft = 1 - *soft + rounder;
         found->next_switch =
             bv_min(found->next_switch, effect->memory.inside[BV_SOFT_LIMIT] != 0 ? -*soft : *soft);
         soft++;

@@ -29,6 +29,7 @@ double bv_strain(const bv_averager *a, const double *y, const bv_average_of *fou
            feedback = 0, worst = 0;
     double turn =
         hypot(rate[TILT], rate[TILT + 1]) / (1 + y[TILT] * y[TILT] + y[TILT + 1] * y[TILT + 1]);
+    turn = a->cone ? 0 : turn;
     for (int i = 0; i < 2; i++) {
         const triple spin = tri_load(y + SPIN + 3 * i), torque = tri_load(rate + SPIN + 3 * i);
         const double scale = bv_spin_scale(y, i, found);
@@ -88,14 +89,15 @@ static bool derivative(void *context, int stage, const double *y, double *rate)
 }
 
 /* What a unit change of each variable would be. */
-static void natural_sizes(const double *y, const bv_average_of *found, double *size)
+static void natural_sizes(const bv_averager *a, const bv_average_of *found, double *size)
 {
+    const double *y = a->mean->y;
     size[MOMENTUM] = 0.5 * y[MOMENTUM];
     size[LOGIT_E] = 1 / found->ellipse.e;
     size[PERICENTRE] = size[MEAN_LONGITUDE] = INFINITY;
     for (int i = 0; i < 2; i++) {
         size[MASS + i] = y[MASS + i] > 0 ? y[MASS + i] : 1;
-        size[TILT + i] = 1;
+        size[TILT + i] = a->cone ? INFINITY : 1;
         for (int c = 0; c < 3; c++)
             size[SPIN + 3 * i + c] = bv_spin_scale(y, i, found);
     }
@@ -107,14 +109,15 @@ static void find_jacobian(const bv_averager *a, const bv_average_of *found)
 {
     bv_mean *mean = a->mean;
     double size[SYSTEM_SIZE], y[SYSTEM_SIZE];
-    natural_sizes(mean->y, found, size);
+    natural_sizes(a, found, size);
     size[LOGIT_E] = bv_min(size[LOGIT_E], 1e4);
     memset(mean->jacobian, 0, sizeof mean->jacobian);
     for (int j = 0; j < STIFF_SIZE; j++) {
         bv_average_of moved;
         memcpy(y, mean->y, sizeof y);
         y[j] += 1e-7 * size[j];
-        const bool idle = found->rate[j] == 0 || (j == LOGIT_E && found->ellipse.e == ROUNDEST);
+        const bool idle =
+            found->rate[j] == 0 || isinf(size[j]) || (j == LOGIT_E && found->ellipse.e == ROUNDEST);
         if (idle || !bv_average_rates(a, y, &moved))
             continue;
         for (int i = 0; i < SYSTEM_SIZE; i++)
@@ -139,7 +142,7 @@ static bv_implicit_problem pose(trial *t, const bv_average_of *found)
                                    {0},
                                    bv_max(1e-14 / tolerance, bv_min(0.03, sqrt(tolerance)))};
     double *scale = problem.scale, gross = 0;
-    natural_sizes(mean->y, found, scale);
+    natural_sizes(t->a, found, scale);
     for (int c = 0; c < 3; c++)
         gross += found->sums[Q_H + c].gross / found->ellipse.h + found->sums[Q_E + c].gross;
     const double noise = 1e-16 * gross * t->h / found->period / problem.newton_tolerance;
@@ -244,6 +247,8 @@ static bv_status judge(trial *t, const bv_average_of *start, bv_average_of *end,
     *factor = t->solved.error > 1 ? bv_max(0.8 / sqrt(sqrt(t->solved.error)), 0.1) : 0.5;
     if (t->solved.error > 1 || !bv_average_rates(a, t->end, end) ||
         bv_strain(a, t->end, end, &cause) > 2)
+        return BV_OK;
+    if (a->cone && bv_nodding(start, end, t->h) > 2 * MOST_NODDING)
         return BV_OK;
     if (a->mean->nodes < MOST_NODES && bv_ring_error(a, t->end, end) > 30) {
         const double nodes = a->mean->nodes;

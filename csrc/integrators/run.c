@@ -8,11 +8,14 @@
 /* Between bursts of this many steps, the run counts orbits and considers averaging. */
 enum { BURST = 64 };
 
-void bv_hold_origin(bv_sim *sim)
+/* Holds the bodies relative to their barycentre until the run ends. In a billion years a binary can
+ * drift so far that its positions no longer resolve its orbit. Averaging keeps the pair on this
+ * origin, and so drops whatever recoil lost mass has given it since. */
+static void hold_origin(bv_sim *sim)
 {
     const bv_point centre = bv_barycentre(sim, sim->n);
-    tri_store(sim->origin.x, tri_step(bv_origin_at(sim, sim->set.t), 1, tri_load(centre.x)));
-    tri_push(sim->origin.v, 1, tri_load(centre.v));
+    tri_store(sim->origin.x, tri_load(centre.x));
+    tri_store(sim->origin.v, tri_load(centre.v));
     sim->origin.t = sim->set.t;
     sim->origin.held = true;
     bv_recentre(sim);
@@ -102,7 +105,13 @@ static bv_status open_run(bv_sim *sim, double direction)
         sim->set.dt = copysign(sim->set.dt, direction);
     sim->events.seen = 0;
     sim->set.stopped = 0;
-    return bv_settle(sim);
+    BV_TRY(bv_settle(sim));
+    /* WHFast would drift two such bodies apart before it saw their pull. */
+    if (sim->plan->whfast && direction != 0)
+        EACH_PAIR (sim->plan->part, i, j)
+            if (tri_norm(tri_between(sim->bodies[i].x, sim->bodies[j].x)) == 0)
+                return bv_give_up(sim, "two bodies coincide");
+    return BV_OK;
 }
 
 /* Brings radii, luminosities and flags up to date, keeping the message of a run that failed. */
@@ -144,9 +153,9 @@ bv_status bv_run_to(bv_sim *sim, double t, bool exact, unsigned stop_on)
         return close_run(sim, BV_OK, stop_on);
     const bool averaging = bv_wants_averaging(sim, t);
     bv_status status = averaging ? BV_OK : bv_end_averaging(sim);
-    if (averaging && sim->n == 2)
-        bv_hold_origin(sim);
     while (status == BV_OK && is_running(sim, t, stop_on)) {
+        if (averaging && sim->n == 2 && !sim->origin.held)
+            hold_origin(sim);
         if (averaging && (sim->run.averaging != 0 || sim->run.orbits >= sim->run.retry_at))
             status = bv_average(sim, t, stop_on);
         if (status == BV_OK)

@@ -27,11 +27,6 @@ static inline void bv_tick(bv_sim *sim, double h, double goal)
     sim->set.steps_done++;
 }
 
-/* Holds the bodies relative to their barycentre until the run ends. In a billion years a binary can
- * drift so far that its positions no longer resolve its orbit. */
-#define bv_hold_origin BV_BUILT(bv_hold_origin)
-void bv_hold_origin(bv_sim *sim);
-
 /* ---- Orbit averaging (averaging.c) ---- */
 
 /* Whether this call, up to `t`, should average where it can. */

@@ -78,6 +78,8 @@ INLINE void drift(const workspace *w, int n, double dt, bv_phase *jacobi)
 
 /* ---- Looking ahead for limits and contacts ---- */
 
+enum { MOST_PIECES = 1000000 };
+
 /* Fills the batch with a cubic through the states now and `dt` later, and searches that. */
 static double crossing_within(bv_sim *sim, const workspace *w, double dt)
 {
@@ -127,7 +129,13 @@ static bv_status look_ahead(bv_sim *sim, double *h, bool *eventful)
         w->probe[i] = w->jacobi[i];
     const double period = bv_pair_period(sim), sense = *h < 0 ? -1 : 1;
     const double span = period > 0 ? bv_min(fabs(*h), period) : fabs(*h);
-    for (double done = 0; done < span;) {
+    double done = 0;
+    for (int pieces = 0; done < span; pieces++) {
+        if (pieces == MOST_PIECES || !(smooth_time(w, n) > 0))
+            return bv_give_up(
+                sim,
+                "WHFast cannot search its step for collisions: a body is at, or turns too often "
+                "around, the barycentre of those before it. Use IAS15");
         double piece = bv_min(bv_max(smooth_time(w, n), 1e-15 * done + TINY), span - done);
         double crossing = crossing_within(sim, w, sense * piece);
         if (crossing < 0.99) { /* a cubic is best near its ends */
