@@ -2,16 +2,15 @@
 
 import os
 import platform
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from cffi import FFI
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-MODULE = "binevo._native"
 # Nothing reads errno, and no flag here lets the compiler reorder a sum.
-FLAGS = ["-std=c11", "-O2", "-fno-math-errno", "-ffp-contract=fast", "-fvisibility=hidden"]
+FLAGS = ["-std=c11", "-O2", "-g0", "-fno-math-errno", "-ffp-contract=fast", "-fvisibility=hidden"]
 INSTRUCTION_SETS = {"portable": []}
 if platform.machine().lower() in ("x86_64", "amd64"):
     INSTRUCTION_SETS["avx2"] = ["-mavx2", "-mfma"]
@@ -20,16 +19,6 @@ if platform.machine().lower() in ("x86_64", "amd64"):
 
 def files(*patterns):
     return sorted(str(path) for pattern in patterns for path in Path("csrc").glob(pattern))
-
-
-def write_binding(path):
-    header = Path("csrc/include/binevo.h").read_text(encoding="utf-8")
-    declarations = header.split("/* begin declarations */")[1].split("/* end declarations */")[0]
-    ffi = FFI()
-    ffi.cdef(declarations + 'extern "Python" int binevo_poll(void *, double);')
-    ffi.set_source(MODULE, '#include "binevo.h"', compiler_verbose=False)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    ffi.emit_c_code(str(path))
 
 
 class BuildCore(build_ext):
@@ -50,7 +39,7 @@ class BuildCore(build_ext):
 
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             ext.extra_objects = list(pool.map(compile_one, jobs))
-        write_binding(temp / "binding.c")
+        self.spawn([sys.executable, "tools/binding.py", str(temp / "binding.c")])
         sources, ext.sources, self.force = ext.sources, [str(temp / "binding.c")], True
         super().build_extension(ext)
         ext.sources = sources
@@ -59,7 +48,7 @@ class BuildCore(build_ext):
 setup(
     ext_modules=[
         Extension(
-            MODULE,
+            "binevo._native",
             sources=files("core/*.c", "simd/*.c"),
             depends=files("*/*.h", "*/*.def", "effects/*.c", "integrators/*.c"),
             include_dirs=["csrc", "csrc/include"],

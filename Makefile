@@ -1,0 +1,127 @@
+# The Python targets set up a virtual environment of their own. The C targets need only a compiler.
+PYTHON ?= python3
+VENV ?= .venv
+BUILD ?= build/c
+CFLAGS ?= -O2
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/python -m pytest -q -n auto
+
+CORE := $(wildcard csrc/core/*.c csrc/simd/*.c)
+KERNELS := $(wildcard csrc/effects/*.c csrc/integrators/*.c)
+HEADERS := $(wildcard csrc/*/*.h csrc/*/*.def)
+C_TESTS := $(wildcard tests/c/test_*.c)
+PACKAGE := pyproject.toml setup.py $(CORE) $(KERNELS) $(HEADERS)
+
+.PHONY: demo test notebooks bench peers lint lib example test-c sanitize dist clean
+
+# ---- Python ----
+
+demo: $(VENV)/with-plot
+	$(BIN)/python -m binevo demo
+
+# Everything on the widest instruction set, then the physics on each of the others.
+test: $(VENV)/with-test test-c
+	$(PYTEST)
+	@set -e; for set in $$($(BIN)/python tools/other_instruction_sets.py); do \
+		echo "BINEVO_SIMD=$$set"; BINEVO_SIMD=$$set $(PYTEST) tests/physics; done
+
+notebooks: $(VENV)/with-test
+	$(BIN)/python tools/run_notebooks.py
+
+bench: $(VENV)/with-plot peers
+	-$(PIP) heyoka
+	$(BIN)/python benchmarks/run.py
+
+peers: | $(BIN)/python
+	$(PIP) -r benchmarks/requirements.txt
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/with-plot: $(PACKAGE) | $(BIN)/python
+	$(PIP) -e '.[plot]'
+	touch $@
+
+$(VENV)/with-test: $(PACKAGE) | $(BIN)/python
+	$(PIP) -e '.[test,notebooks]'
+	touch $@ $(VENV)/with-plot
+
+$(VENV)/with-lint: tools/lint-requirements.txt | $(BIN)/python
+	$(PIP) -r $<
+	touch $@
+
+# Installs an sdist, a wheel made from it, and the repository, each afresh, and runs the demo.
+dist:
+	PYTHON=$(PYTHON) bash tools/check_install.sh
+
+# ---- C ----
+
+# Keep the flags that matter to the numbers the same as in setup.py.
+C_FLAGS := -std=c11 -fno-math-errno -ffp-contract=fast -Wall -Wextra -Icsrc -Icsrc/include
+TARGETS := portable $(if $(findstring x86_64,$(shell $(CC) -dumpmachine)),avx2 avx512)
+FLAGS_avx2 := -mavx2 -mfma
+FLAGS_avx512 := -mavx512f -mavx512dq -mavx512vl -mfma
+OBJECTS := $(CORE:%.c=$(BUILD)/%.o) $(foreach t,$(TARGETS),$(KERNELS:%.c=$(BUILD)/$(t)/%.o))
+
+lib: $(BUILD)/libbinevo.a
+
+$(BUILD)/libbinevo.a: $(OBJECTS)
+	@rm -f $@
+	@$(AR) rcs $@ $^
+
+$(BUILD)/%.o: %.c $(HEADERS)
+	@mkdir -p $(@D)
+	@$(CC) $(C_FLAGS) $(CFLAGS) -fPIC -c $< -o $@
+
+define for_target
+$(BUILD)/$(1)/%.o: %.c $(HEADERS)
+	@mkdir -p $$(@D)
+	@$(CC) $(C_FLAGS) $(CFLAGS) -fPIC -DBV_TARGET=$(1) $(FLAGS_$(1)) -c $$< -o $$@
+endef
+$(foreach t,$(TARGETS),$(eval $(call for_target,$(t))))
+
+$(BUILD)/inspiral: examples/inspiral.c $(BUILD)/libbinevo.a
+	$(CC) $(C_FLAGS) $(CFLAGS) $^ -lm -o $@
+
+example: $(BUILD)/inspiral
+	$(RUN) $<
+
+$(BUILD)/tests/c/main.o $(C_TESTS:%.c=$(BUILD)/%.o): tests/c/check.h
+
+$(BUILD)/c-tests: $(BUILD)/tests/c/main.o $(C_TESTS:%.c=$(BUILD)/%.o) \
+		$(TARGETS:%=$(BUILD)/%/tests/c/lanes_check.o) $(BUILD)/libbinevo.a
+	@$(CC) $(CFLAGS) $^ -lm -o $@
+
+# RUN is an emulator, for a cross-compiler.
+test-c: $(BUILD)/c-tests
+	@set -e; for set in $(TARGETS); do BINEVO_SIMD=$$set $(RUN) $<; done
+
+# ---- Checks for CI ----
+
+ALL_C := $(CORE) $(KERNELS) $(wildcard tests/c/*.c examples/*.c)
+
+lint: $(VENV)/with-test $(VENV)/with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	@$(BIN)/clang-format --dry-run --Werror $(ALL_C) $(wildcard csrc/*/*.h tests/c/*.h)
+	@echo $(ALL_C) | xargs -n 8 -P 2 sh -c '$(BIN)/clang-tidy --quiet "$$@" -- $(C_FLAGS)' tidy
+
+# The package is copied beside a module that is linked from the same objects as the C tests.
+SANITIZED := build/sanitize
+SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+
+sanitize: $(VENV)/with-test
+	$(MAKE) test-c BUILD=$(SANITIZED) CFLAGS='-Og $(SANITIZERS)'
+	rm -rf $(SANITIZED)/binevo && mkdir $(SANITIZED)/binevo && cp binevo/*.py $(SANITIZED)/binevo
+	$(BIN)/python tools/binding.py $(SANITIZED)/binding.c
+	$(CC) -shared -fPIC $(SANITIZERS) -Icsrc/include $(SANITIZED)/binding.c \
+		-I$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))') \
+		$(SANITIZED)/libbinevo.a -lm -o $(SANITIZED)/binevo/_native.so
+	cd $(SANITIZED) && ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+		$(abspath $(BIN))/python -m pytest -q -n auto -m 'not slow' $(CURDIR)/tests
+
+clean:
+	rm -rf build dist $(VENV) *.egg-info binevo/*.so

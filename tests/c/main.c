@@ -1,0 +1,38 @@
+/* Runs the C tests on the instruction set that BINEVO_SIMD names. */
+#include <stdio.h>
+#include <string.h>
+
+#include "check.h"
+
+void test_lanes_portable(void);
+void test_lanes_avx2(void);
+void test_lanes_avx512(void);
+
+static int checks, failures;
+
+void check(bool holds, const char *what, const char *file, int line)
+{
+    checks++;
+    if (!holds && ++failures <= 20)
+        (void)printf("%s:%d: failed: %s\n", file, line, what);
+}
+
+int main(void)
+{
+    const char *set = bv_instruction_set();
+    if (!set)
+        return puts("C tests: skipped an instruction set that this processor lacks") < 0;
+#ifdef __x86_64__
+    if (strcmp(set, "avx512") == 0)
+        test_lanes_avx512();
+    if (strcmp(set, "avx2") == 0)
+        test_lanes_avx2();
+#endif
+    if (strcmp(set, "portable") == 0)
+        test_lanes_portable();
+    test_physics();
+    test_interface();
+    test_allocation();
+    (void)printf("C tests, %s: %d checks, %d failed\n", set, checks, failures);
+    return failures > 0;
+}

@@ -1,0 +1,13 @@
+"""Writes the C source of the cffi module from the public header: `python tools/binding.py FILE`."""
+
+import sys
+from pathlib import Path
+
+from cffi import FFI
+
+header = (Path(__file__).parents[1] / "csrc/include/binevo.h").read_text(encoding="utf-8")
+declarations = header.split("/* begin declarations */")[1].split("/* end declarations */")[0]
+ffi = FFI()
+ffi.cdef(declarations + 'extern "Python" int binevo_poll(void *, double);')
+ffi.set_source("binevo._native", '#include "binevo.h"')
+ffi.emit_c_code(sys.argv[1])
