@@ -37,8 +37,9 @@ double bv_strain(const bv_averager *a, const double *y, const bv_average_of *fou
         change = bv_max(change, 0.1 * fabs(tri_dot(spin, torque)) / (scale * scale));
         turn = bv_max(turn, tri_norm(torque) / scale);
     }
+    /* On a circular orbit a variable may relax as fast as it likes, for nothing drives it round. */
     for (int k = 0; k < STIFF_SIZE && a->mean->jacobian_age >= 0; k++)
-        feedback = bv_max(feedback, fabs(a->mean->jacobian[k][k]));
+        feedback = bv_max(feedback, e > 1e-3 ? fabs(a->mean->jacobian[k][k]) : a->mean->jacobian[k][k]);
     const double patience = bv_evolves(a->sim) ? sqrt(1e-4 / (change * P + TINY)) : 1;
     const double most_swing = bv_min(MOST_SWING * bv_max(patience, 1), LAST_SWING);
     *cause = "";
