@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BUILD ?= build/c
-CFLAGS ?= -O2
+CFLAGS ?= -O2 -fno-tree-slp-vectorize
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PYTEST := $(BIN)/python -m pytest -q -n auto
@@ -30,7 +30,7 @@ notebooks: $(VENV)/with-test
 	$(BIN)/python tools/run_notebooks.py
 
 bench: $(VENV)/with-plot peers
-	-$(PIP) heyoka
+	-$(PIP) --only-binary heyoka heyoka
 	$(BIN)/python benchmarks/run.py
 
 peers: | $(BIN)/python

@@ -30,7 +30,7 @@ enum {
 
 /* An effect bound to a pair may watch up to three critical separations of it. Orbit averaging can
  * span the first, within which both bodies count as overflowing; the others end it. */
-enum { BV_SOFT_LIMIT, BV_LIMITS = 3 };
+enum { BV_SOFT_LIMIT = 0, BV_LIMITS = 3 };
 
 typedef struct {
     bv_effect_info info;

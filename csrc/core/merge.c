@@ -30,8 +30,9 @@ static void sum_additive_params(bv_sim *sim, int survivor, int absorbed)
                 if ((param->flags & BV_ADDITIVE) && !isnan(term[c]))
                     sum[c] = bv_or(sum[c], 0) + term[c];
         }
-        own += (*kind)->body_params_size / sizeof(double);
-        other += (*kind)->body_params_size / sizeof(double);
+        const size_t block = (*kind)->body_params_size / sizeof(double);
+        own += block;
+        other += block;
     }
 }
 

@@ -86,12 +86,23 @@ static void rates(const bv_effect *effect, bv_batch *batch)
     }
 }
 
+/* log1p and expm1, by their series where that is exact to rounding, as in most steps. */
+static double small_log1p(double x)
+{
+    return fabs(x) < 1e-4 ? x * ((1 - x * 0.5) + x * x * (1. / 3 - x * 0.25)) : log1p(x);
+}
+
+static double small_expm1(double x)
+{
+    return fabs(x) < 1e-4 ? x * ((1 + x * 0.5) + x * x * (1. / 6 + x * (1. / 24))) : expm1(x);
+}
+
 /* ln(Omega after / Omega before) for the product `Ct`: exponential decay while saturated, and
  * Skumanich's law from there on. */
 static double log_decay(double spin2, double saturation, double Ct)
 {
     if (spin2 <= saturation)
-        return -0.5 * log1p(2 * Ct * spin2);
+        return -0.5 * small_log1p(2 * Ct * spin2);
     const double decay = Ct * saturation;
     if (spin2 * (1 - 2 * decay) >= saturation)
         return -decay;
@@ -112,7 +123,7 @@ static bv_status split(bv_sim *sim, bv_effect *effect, bv_batch *batch, double d
             tri_store(body->spin, tri_scale(exp(decay), spin));
             tri_store(body->low.spin, (triple){0});
         } else if (decay < 0) {
-            bv_add_spin(body, tri_scale(expm1(decay), spin));
+            bv_add_spin(body, tri_scale(small_expm1(decay), spin));
         }
     }
     return BV_OK;

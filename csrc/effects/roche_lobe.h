@@ -73,7 +73,7 @@ typedef struct {
 #define bv_prepare_envelope BV_BUILT(bv_prepare_envelope)
 bv_status bv_prepare_envelope(bv_sim *sim, bv_effect *effect);
 
-/* `sonic_band` is the range of Mach numbers on each side of 1 over which the drag is made
+/* `sonic_band` is the least range of Mach numbers on each side of 1 over which the drag is made
  * continuous. */
 #define bv_envelope_drag BV_BUILT(bv_envelope_drag)
 void bv_envelope_drag(const bv_effect *effect, const bv_batch *batch, double sonic_band,

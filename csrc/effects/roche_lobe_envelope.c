@@ -49,16 +49,17 @@ INLINE lanes coulomb_factor(lanes mach, double coulomb)
 }
 
 /* I(M) / M^3, which stays finite at rest. At M = 1, I leaps from its cap to 0 with an infinite
- * slope on both sides, and a strong drag holds a body there. Within `band` of it, straight lines
+ * slope on both sides, and a strong drag holds a body there. Within `band` of it, polynomials
  * take I up to the cap, down to 0 and on. */
-INLINE lanes ostriker(lanes mach, double coulomb, double band)
+INLINE lanes ostriker(lanes mach, double coulomb, lanes band)
 {
     const lanes one = lanes_all(1), m2 = mach * mach;
-    const lanes out = lanes_min(one, lanes_abs(1 - mach) * (1 / (band + TINY)));
+    const lanes out = lanes_min(one, lanes_abs(1 - mach) / (band + TINY));
     const lanes edge = coulomb_factor(
         lanes_if_less(out, one, lanes_if_less(mach, one, one - band, one + band), mach), coulomb);
     const lanes below = lanes_min(2 * out * coulomb, edge + 2 * (1 - out) * (coulomb - edge));
-    const lanes I = lanes_if_less(mach, one, below, out * edge), per_cube = 1 / (m2 * mach + TINY);
+    const lanes I = lanes_if_less(mach, one, below, out * out * out * edge),
+                per_cube = 1 / (m2 * mach + TINY);
     return lanes_if_less(mach, lanes_all(0.02), lanes_min(1. / 3 + 0.2 * m2, coulomb * per_cube),
                          I * per_cube);
 }
@@ -76,8 +77,13 @@ void bv_envelope_drag(const bv_effect *effect, const bv_batch *batch, double son
                                         : (gas){p->ce_rho0 * lanes_exp(p->ce_alpha_rho * log_s),
                                                 p->ce_cs * lanes_exp(p->ce_alpha_cs * log_s)};
     const lanes per_cs = 1 / here.sound_speed;
+    /* The band widens as the sonic drag outgrows gravity: that keeps both the error that it makes,
+     * and the number of steps that it needs in an orbit, about the same. */
+    const lanes over_gravity = 4 * BV_PI * batch->G * here.density * w->coulomb * per_cs * per_cs *
+                               r2 * accretor->m / (donor->m + accretor->m);
+    const lanes band = sonic_band * lanes_clamp(over_gravity, 1, 1000);
     const lanes friction = 4 * batch->G * batch->G * accretor->m * (per_cs * per_cs * per_cs) *
-                           ostriker(speed * per_cs, w->coulomb, sonic_band);
+                           ostriker(speed * per_cs, w->coulomb, band);
     const lanes geometric = p->ce_Qd * accretor->r * accretor->r * speed / accretor->m;
     drag->rate = BV_PI * here.density * (friction + geometric);
     drag->sound_speed = here.sound_speed;

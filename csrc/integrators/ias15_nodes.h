@@ -11,7 +11,7 @@
 
 #define EACH_AXIS(c)                                                                               \
     UNROLL                                                                                         \
-    for (int c = 0; (c) < 3; (c)++)
+    for (int(c) = 0; (c) < 3; (c)++)
 
 /* The rates of one body over a step: as rows, or as their Taylor coefficients. */
 typedef struct {

@@ -90,7 +90,8 @@ static void solve(const linear_system *s, double (*x)[SYSTEM_SIZE])
             sum -= s->lu[s->order[i]][j] * b[j];
         b[i] = sum;
     }
-    for (int i = size - 1; i >= 0; i--) {
+    for (int left = size; left > 0 && left <= MOST; left--) {
+        const int i = left - 1;
         double sum = b[i];
         for (int j = size - 1; j > i; j--)
             sum -= s->lu[s->order[i]][j] * b[j];

@@ -14,7 +14,7 @@
 #include "integrators/mean_orbit.h"
 
 enum { LATTICE = 9, STRIDE = 5 };
-enum { ACROSS, ALONG = 2 };
+enum { ACROSS = 0, ALONG = 2 };
 
 #define FEWEST_TURNS 300.0 /* fewer are cheap to follow */
 #define UPRIGHT 1e-6       /* a smaller tilt has no longitude to speak of */

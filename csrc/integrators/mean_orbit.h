@@ -20,7 +20,7 @@ enum {
     TILT = 4,     /* two */
     SPIN = 6,     /* two vectors */
     PERICENTRE = STIFF_SIZE,
-    MEAN_LONGITUDE
+    MEAN_LONGITUDE = STIFF_SIZE + 1
 };
 
 /* The rates of a rounder orbit are taken at this eccentricity, where its pericentre is defined. */
@@ -58,6 +58,7 @@ enum { Q_MASS = 0, Q_H = 2, Q_E = 5, Q_SPIN = 8, QUANTITIES = 14 };
 typedef struct {
     int nodes;
     double squeeze;
+    double per_weight; /* 1 / the sum of `df` */
     double *cos_s, *sin_s, *cos_f, *sin_f, *df;
     double *r, *overflowing;
     double *gain[QUANTITIES]; /* the rate times the node's share of time */

@@ -1,8 +1,10 @@
 /* Gauss's equations for a pair, averaged over its orbit with the effects' own rates. Whatever adds
  * to the accelerations in `add_perturbations` is averaged with them: the place for outer bodies. */
+#include <float.h>
+
 #include "integrators/mean_orbit.h"
 
-#define EACH_CHUNK(ring, j) for (int j = 0; (j) < (ring)->nodes; (j) += WIDTH)
+#define EACH_CHUNK(ring, j) for (int(j) = 0; (j) < (ring)->nodes; (j) += WIDTH)
 
 static void wrap_round(double *values, int nodes)
 {
@@ -26,6 +28,8 @@ INLINE void count(tally *t, lanes value)
 INLINE bv_sums total(tally t)
 {
     static const row signs = {{1, -1, 1, -1, 1, -1, 1, -1}};
+    if (lanes_all_less(t.gross, lanes_all(DBL_MIN))) /* as half of them are in a planar system */
+        return (bv_sums){0};
     return (bv_sums){lanes_sum(t.net), lanes_sum(t.gross), lanes_sum(t.net * signs.part[0])};
 }
 
@@ -33,10 +37,8 @@ INLINE bv_sums total(tally t)
  * gains are used up. */
 static double find_wave(const bv_ring *ring, double net, double *gain, double *wave)
 {
-    lanes weight = lanes_all(0), moment = lanes_all(0), largest = lanes_all(0);
-    EACH_CHUNK(ring, j)
-    weight += lanes_load(ring->df + j);
-    const double per_weight = 1 / lanes_sum(weight);
+    const double per_weight = ring->per_weight;
+    lanes moment = lanes_all(0), largest = lanes_all(0);
     EACH_CHUNK(ring, j)
     lanes_store(gain + j, lanes_load(gain + j) - net * per_weight * lanes_load(ring->df + j));
     wrap_round(gain, ring->nodes);
@@ -84,6 +86,7 @@ typedef struct {
     const double *y;
     bv_ellipse ellipse;
     double soft_limit; /* the widest, at the mean masses */
+    bool rigid;        /* the masses vary so little around the orbit that radii and limits do not */
 } pass;
 
 INLINE lanes waved(const bv_ring *ring, bool waves, int q, int j, double mean)
@@ -189,8 +192,11 @@ INLINE void go_round(const pass *p, bool waves, bv_average_of *found)
     bv_plan *plan = p->a->sim->plan;
     bv_batch *batch = plan->part;
     bv_star *star = batch->star;
-    tally tallies[QUANTITIES] = {0}, time = {0};
-    lanes closest = lanes_all(0), farthest = lanes_all(0);
+    tally tallies[QUANTITIES], time = {0};
+    UNROLL
+    for (int q = 0; q < QUANTITIES; q++)
+        tallies[q].net = tallies[q].gross = lanes_all(0);
+    lanes closest = lanes_all(0), farthest = lanes_all(0), nearest = lanes_all(INFINITY);
     if (plan->watching.effects[0])
         find_overflow(p, waves);
     EACH_CHUNK(ring, j)
@@ -198,9 +204,12 @@ INLINE void go_round(const pass *p, bool waves, bv_average_of *found)
         const node at = visit(p, waves, j, batch);
         if (plan->watching.effects[0])
             star[0].overflowing = star[1].overflowing = lanes_load(ring->overflowing + j);
-        if (waves) {
+        if (waves && !p->rigid) {
             bv_shape(batch);
             closest = lanes_max(closest, watch(p->a, batch, at.r));
+        }
+        if (waves) {
+            nearest = lanes_min(nearest, at.r);
             farthest =
                 lanes_max(farthest, lanes_if_less(lanes_all(0), at.r, at.r, lanes_all(INFINITY)));
         }
@@ -223,6 +232,8 @@ INLINE void go_round(const pass *p, bool waves, bv_average_of *found)
             gain_vector(ring, tallies, Q_SPIN + 3 * i, j, dt, vec3_get(&star[i].spin_rate));
         }
     }
+    if (waves && p->rigid)
+        closest = watch(p->a, batch, nearest);
     for (int q = 0; q < QUANTITIES; q++)
         found->sums[q] = total(tallies[q]);
     found->time = total(time);
@@ -314,7 +325,7 @@ bool bv_average_over_orbit(const bv_averager *a, const double *y, bv_average_of 
     for (int i = 0; i < 2; i++)
         if (a->sim->bodies[i].m > 0 && !(y[MASS + i] > 0))
             return false;
-    const pass p = {a, y, ellipse_of(a, y), shape_at_mean(a, y)};
+    pass p = {a, y, ellipse_of(a, y), shape_at_mean(a, y), false};
     const bv_ellipse *o = &p.ellipse;
     const double size = o->h * o->h / (o->mu * (1 - o->e) * (1 + o->e));
     found->ellipse = *o;
@@ -324,6 +335,7 @@ bool bv_average_over_orbit(const bv_averager *a, const double *y, bv_average_of 
     go_round(&p, false, found);
     bv_find_waves(a->ring, found->sums, largest);
     found->swing = largest_swing(y, found, largest);
+    p.rigid = largest[Q_MASS] <= 1e-11 * y[MASS] && largest[Q_MASS + 1] <= 1e-11 * y[MASS + 1];
     const double kepler_time = found->time.net;
     go_round(&p, true, found);
     found->period *= found->time.net / kepler_time; /* the quadrature's error cancels */

@@ -41,17 +41,22 @@ bv_status bv_lay_ring(bv_averager *a)
     BV_TRY(bv_reserve(sim, &sim->averaging_space,
                       head + (rows + (size_t)sim->effect_count) * sizeof(double)));
     bv_ring *ring = a->ring = sim->averaging_space.data;
-    double *first = (double *)ring + head / sizeof(double);
+    double *first = (double *)((char *)ring + head);
     a->soft = first + rows;
     if (ring->nodes != nodes)
         lay_rows(ring, first, nodes);
     const double k = a->mean->squeeze;
-    for (int j = 0; j < nodes && ring->squeeze != k; j++) {
+    if (ring->squeeze == k)
+        return BV_OK;
+    double weight = 0;
+    for (int j = 0; j < nodes; j++) {
         const double near = 1 + ring->cos_s[j], far = k * k * (1 - ring->cos_s[j]);
         ring->cos_f[j] = (near - far) / (near + far);
         ring->sin_f[j] = 2 * k * ring->sin_s[j] / (near + far);
         ring->df[j] = BV_TAU / nodes * 2 * k / (near + far);
+        weight += ring->df[j];
     }
+    ring->per_weight = 1 / weight;
     ring->squeeze = k;
     return BV_OK;
 }

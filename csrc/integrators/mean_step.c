@@ -39,7 +39,8 @@ double bv_strain(const bv_averager *a, const double *y, const bv_average_of *fou
     }
     /* On a circular orbit a variable may relax as fast as it likes, for nothing drives it round. */
     for (int k = 0; k < STIFF_SIZE && a->mean->jacobian_age >= 0; k++)
-        feedback = bv_max(feedback, e > 1e-3 ? fabs(a->mean->jacobian[k][k]) : a->mean->jacobian[k][k]);
+        feedback =
+            bv_max(feedback, e > 1e-3 ? fabs(a->mean->jacobian[k][k]) : a->mean->jacobian[k][k]);
     const double patience = bv_evolves(a->sim) ? sqrt(1e-4 / (change * P + TINY)) : 1;
     const double most_swing = bv_min(MOST_SWING * bv_max(patience, 1), LAST_SWING);
     *cause = "";
@@ -141,7 +142,7 @@ static bv_implicit_problem pose(trial *t, const bv_average_of *found)
                                    found->rate,
                                    mean->jacobian,
                                    {0},
-                                   bv_max(1e-14 / tolerance, bv_min(0.03, sqrt(tolerance)))};
+                                   bv_max(1e-14 / tolerance, bv_min(0.03, 3 * sqrt(tolerance)))};
     double *scale = problem.scale, gross = 0;
     natural_sizes(t->a, found, scale);
     for (int c = 0; c < 3; c++)

@@ -164,6 +164,12 @@ bv_status bv_run_to(bv_sim *sim, double t, bool exact, unsigned stop_on)
     return close_run(sim, status, stop_on);
 }
 
+static bv_status tick_empty(bv_sim *sim)
+{
+    bv_tick(sim, sim->set.dt, NAN);
+    return bv_breathe(sim, 1);
+}
+
 bv_status bv_run_steps(bv_sim *sim, int64_t count)
 {
     BV_TRY(open_run(sim, sim->set.dt));
@@ -175,8 +181,8 @@ bv_status bv_run_steps(bv_sim *sim, int64_t count)
                              sim->set.t);
         else if (sim->n > 0)
             status = take_step(sim, NAN, false);
-        else if ((status = bv_breathe(sim, 1)) == BV_OK)
-            bv_tick(sim, sim->set.dt, NAN);
+        else
+            status = tick_empty(sim);
     }
     count_orbits(sim, sim->set.t - start);
     return close_run(sim, status, 0);

@@ -35,7 +35,7 @@
 #define UNROLL _Pragma("GCC unroll 16")
 #define EACH_PART(p)                                                                               \
     UNROLL                                                                                         \
-    for (int p = 0; (p) < PARTS; (p)++)
+    for (int(p) = 0; (p) < PARTS; (p)++)
 
 typedef double lanes __attribute__((vector_size(8 * WIDTH)));
 typedef uint64_t lane_bits __attribute__((vector_size(8 * WIDTH)));
