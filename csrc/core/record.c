@@ -21,7 +21,7 @@ static void sample(const bv_sim *sim, const int64_t *identities, size_t width, b
 {
     const size_t first = h->rows * width;
     h->t[h->rows++] = sim->set.t;
-    if (width > 0)
+    if ((size_t)sim->n < width)
         blank_row(h, first, width);
     bv_point inner = {0};
     size_t column = 0;
@@ -36,17 +36,19 @@ static void sample(const bv_sim *sim, const int64_t *identities, size_t width, b
         tri_store(h->velocities + 3 * at, tri_load(body->v));
         tri_store(h->spins + 3 * at, tri_load(body->spin));
         const double mu = sim->set.G * (inner.m + body->m);
-        if (i > 0 && mu > 0) {
-            bv_orbit orbit;
+        bv_orbit orbit;
+        orbit.a = orbit.e = orbit.inc = orbit.P = NAN;
+        if (i > 0 && mu > 0)
             bv_orbit_shape(mu, tri_between(inner.x, body->x), tri_between(inner.v, body->v),
                            &orbit);
-            h->a[at] = orbit.a;
-            h->e[at] = orbit.e;
-            h->inc[at] = orbit.inc;
-            h->P[at] = orbit.P;
+        h->a[at] = orbit.a;
+        h->e[at] = orbit.e;
+        h->inc[at] = orbit.inc;
+        h->P[at] = orbit.P;
+        if (i + 1 < sim->n) {
+            const bv_point point = bv_point_of(body);
+            bv_absorb(&inner, &point);
         }
-        const bv_point point = bv_point_of(body);
-        bv_absorb(&inner, &point);
     }
 }
 

@@ -42,6 +42,9 @@ typedef struct {
     double scale;      /* K (Msun / Rsun)^(1/2) / I */
     double saturation; /* Omega_sat^2 */
     double radius;     /* NaN for the star's own */
+    struct {
+        double m, r, C;
+    } last; /* the strength, as last found by a split step */
 } braked;
 
 static bv_status prepare(bv_sim *sim, bv_effect *effect)
@@ -58,8 +61,11 @@ static bv_status prepare(bv_sim *sim, bv_effect *effect)
             continue;
         const double rossby = BV_TAU / (p->mb_Rossby_sat * given->mb_tau_conv);
         const double saturation = bv_or(given->mb_omega_sat, bv_or(rossby, INFINITY));
-        members[effect->members++] = (braked){i, K * sqrt(p->mb_Msun / p->mb_Rsun) / body->inertia,
-                                              saturation * saturation, given->mb_R};
+        members[effect->members++] = (braked){i,
+                                              K * sqrt(p->mb_Msun / p->mb_Rsun) / body->inertia,
+                                              saturation * saturation,
+                                              given->mb_R,
+                                              {NAN, NAN, NAN}};
         body->roles |= BV_SPIN_VARIES;
         if (!isnan(body->spin_size + body->spin[0]))
             body->roles |= BV_SPIN_SIZE_FOLLOWS;
@@ -113,12 +119,17 @@ static double log_decay(double spin2, double saturation, double Ct)
 static bv_status split(bv_sim *sim, bv_effect *effect, bv_batch *batch, double dt)
 {
     (void)batch;
-    const braked *members = effect->work.data;
-    for (const braked *member = members; member < members + effect->members; member++) {
+    braked *members = effect->work.data;
+    for (braked *member = members; member < members + effect->members; member++) {
         bv_body *body = &sim->bodies[member->body];
         const triple spin = bv_spin_of(body);
-        const double C = strength(member, lanes_all(body->m), lanes_all(body->r))[0];
-        const double decay = log_decay(tri_dot(spin, spin), member->saturation, C * dt);
+        if (member->last.m != body->m || member->last.r != body->r) {
+            member->last.m = body->m;
+            member->last.r = body->r;
+            member->last.C = strength(member, lanes_all(body->m), lanes_all(body->r))[0];
+        }
+        const double decay =
+            log_decay(tri_dot(spin, spin), member->saturation, member->last.C * dt);
         if (decay < -0.01) {
             tri_store(body->spin, tri_scale(exp(decay), spin));
             tri_store(body->low.spin, (triple){0});

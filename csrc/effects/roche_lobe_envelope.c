@@ -81,7 +81,7 @@ void bv_envelope_drag(const bv_effect *effect, const bv_batch *batch, double son
      * and the number of steps that it needs in an orbit, about the same. */
     const lanes over_gravity = 4 * BV_PI * batch->G * here.density * w->coulomb * per_cs * per_cs *
                                r2 * accretor->m / (donor->m + accretor->m);
-    const lanes band = sonic_band * lanes_clamp(over_gravity, 1, 1000);
+    const lanes band = sonic_band * lanes_clamp(over_gravity, 1, 300);
     const lanes friction = 4 * batch->G * batch->G * accretor->m * (per_cs * per_cs * per_cs) *
                            ostriker(speed * per_cs, w->coulomb, band);
     const lanes geometric = p->ce_Qd * accretor->r * accretor->r * speed / accretor->m;

@@ -139,7 +139,7 @@ static void add_drag(const bv_effect *effect, bv_batch *batch)
     bv_star *donor = &batch->star[effect->pair[0]], *accretor = &batch->star[effect->pair[1]];
     const vec3 v = vec3_between(&donor->v, &accretor->v);
     envelope_drag drag;
-    bv_envelope_drag(effect, batch, 2e-5, &drag);
+    bv_envelope_drag(effect, batch, 3e-5, &drag);
     vec3_push(&accretor->a, -drag.rate, v);
     if (p->ce_reaction_on_donor != 0)
         vec3_push(&donor->a, drag.rate * accretor->m / donor->m, v);

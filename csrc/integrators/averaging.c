@@ -29,7 +29,8 @@ static void warn_never(bv_sim *sim, const char *why)
 
 bool bv_wants_averaging(bv_sim *sim, double t)
 {
-    if (sim->set.averaging == BV_AVERAGING_OFF)
+    if (sim->set.averaging == BV_AVERAGING_OFF ||
+        (sim->set.averaging == BV_AVERAGING_AUTO && !bv_evolves(sim)))
         return false;
     const double period = bv_pair_period(sim);
     const char *why = obstacle(sim, t);
@@ -42,7 +43,7 @@ bool bv_wants_averaging(bv_sim *sim, double t)
     if (why || sim->set.averaging == BV_AVERAGING_ON)
         return !why;
     const double asked = period > 0 ? (t - sim->set.t) / period : 0;
-    return bv_evolves(sim) && sim->run.orbits + asked > BV_MANY_ORBITS;
+    return sim->run.orbits + asked > BV_MANY_ORBITS;
 }
 
 bv_status bv_end_averaging(bv_sim *sim)

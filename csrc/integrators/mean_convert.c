@@ -73,7 +73,7 @@ static double subtract(const bv_averager *a, const bv_orbit *now, const double *
                        tri_unit(tri_load(now->hvec)), base[2]);
     base[1] = tri_cross(base[2], base[0]);
     const double along = tri_dot(e, base[0]), across = tri_dot(e, base[1]);
-    const double size = bv_min(bv_max(hypot(along, across), 1e-17), 1 - 1e-9);
+    const double size = bv_min(bv_max(hypot(along, across), LEAST_E), 1 - 1e-9);
 
     y[LOGIT_E] = log(size / (1 - size));
     y[PERICENTRE] = atan2(across, along);

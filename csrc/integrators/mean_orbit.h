@@ -26,6 +26,10 @@ enum {
 /* The rates of a rounder orbit are taken at this eccentricity, where its pericentre is defined. */
 #define ROUNDEST 1e-7
 
+/* Tides take e no lower than rounding would, so that an instability has the same seed as in
+ * stepping. */
+#define LEAST_E 1e-17
+
 /* Averaging holds below this eccentricity, and while the periodic parts are below MOST_SWING. Where
  * the system changes so slowly that stepping would never end, it goes on to LAST_SWING, and warns.
  */

@@ -153,6 +153,8 @@ static bv_implicit_problem pose(trial *t, const bv_average_of *found)
     /* A small e matters little, but its logarithm says when it will have grown. */
     scale[LOGIT_E] = bv_min(scale[LOGIT_E], 0.03 + noise / found->ellipse.e) +
                      0.03 * bv_max(0, log(ROUNDEST) - mean->y[LOGIT_E]);
+    if (found->ellipse.e == ROUNDEST)
+        scale[LOGIT_E] += 0.1 * t->h * bv_max(0, -found->rate[LOGIT_E]);
     return problem;
 }
 
@@ -244,6 +246,7 @@ static bv_status judge(trial *t, const bv_average_of *start, bv_average_of *end,
     const char *cause = NULL;
     for (int i = 0; i < SYSTEM_SIZE; i++)
         t->end[i] = a->mean->y[i] + t->solved.z[STAGES - 1][i];
+    t->end[LOGIT_E] = bv_max(t->end[LOGIT_E], log(LEAST_E));
     t->end[PERICENTRE] = bv_wrap(t->end[PERICENTRE]);
     t->end[MEAN_LONGITUDE] = bv_wrap(t->end[MEAN_LONGITUDE]);
     *factor = t->solved.error > 1 ? bv_max(0.8 / sqrt(sqrt(t->solved.error)), 0.1) : 0.5;

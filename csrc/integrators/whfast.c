@@ -179,11 +179,11 @@ INLINE void interact(const workspace *w, int n, double dt)
 /* Moves a midpoint value to start + dt rate. Gives its squared change, and adds to its size. */
 INLINE double move_midpoint(vec3 *middle, triple start, double dt, const vec3 *rate, double *size2)
 {
-    const vec3 next = vec3_step(vec3_spread(start), lanes_all(dt), vec3_get(rate));
-    const double change = vec3_square(vec3_sub(next, vec3_get(middle)))[0];
-    vec3_put(middle, next);
-    *size2 += vec3_square(next)[0];
-    return change;
+    const triple next = tri_step(start, dt, vec3_first(rate));
+    const triple change = tri_step(next, -1, vec3_first(middle));
+    vec3_put(middle, vec3_spread(next));
+    *size2 += tri_dot(next, next);
+    return tri_dot(change, change);
 }
 
 /* Kicks the inertial velocities, and leaves the changes of spin in the workspace. */
