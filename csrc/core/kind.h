@@ -59,6 +59,7 @@ typedef struct {
 typedef struct {
     double inside[BV_LIMITS];     /* 1 where the pair is within the limit */
     double overflowing, engulfed; /* its say in the flags of its pair */
+    double slack, switched_at; /* the soft limit's extra hysteresis, and when it was last passed */
     double warned;
     double output; /* its BV_OUTPUT parameter */
 } bv_effect_memory;

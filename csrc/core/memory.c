@@ -13,7 +13,7 @@
 enum { LAYOUT = 1, COUNTERS = 3, BODY_DOUBLES = DOUBLES(bv_low_bits) + 1 };
 enum { HEAD_DOUBLES = 1 + COUNTERS + DOUBLES(bv_progress) };
 
-_Static_assert(HEAD_DOUBLES == 14 && BODY_DOUBLES == 11 && DOUBLES(bv_effect_memory) == 7,
+_Static_assert(HEAD_DOUBLES == 17 && BODY_DOUBLES == 11 && DOUBLES(bv_effect_memory) == 9,
                "stored checkpoints need a new layout number, and a reader for the old one");
 
 static size_t mean_doubles(const bv_progress *run)
@@ -76,7 +76,7 @@ static bool is_count(double value, double most)
 static bool is_sound(const bv_sim *sim, const double *memory, const bv_progress *run)
 {
     const size_t finite = HEAD_DOUBLES + (size_t)sim->n * BODY_DOUBLES;
-    bool sound = is_count(memory[1], 1e19) && is_count(memory[2], 1e19) && is_count(memory[3], 1) &&
+    bool sound = is_count(memory[1], 1e18) && is_count(memory[2], 1e19) && is_count(memory[3], 1) &&
                  is_count(run->warned, 1e6) && fabs(run->t_low) <= 1e-12 * fabs(sim->set.t);
     for (size_t k = 0; k < finite; k++)
         sound = sound && isfinite(memory[k]);
@@ -87,7 +87,7 @@ static bool is_sound(const bv_sim *sim, const double *memory, const bv_progress 
         for (int limit = 0; limit < BV_LIMITS; limit++)
             sound = sound && is_count(effect.inside[limit], 1);
         sound = sound && is_count(effect.overflowing, 1) && is_count(effect.engulfed, 1) &&
-                is_count(effect.warned, 1e6);
+                is_count(effect.warned, 1e6) && effect.slack >= 0 && effect.slack < 0.01;
     }
     for (size_t k = 0; k < mean_doubles(run); k++)
         sound = sound && isfinite(next[k]);

@@ -55,8 +55,11 @@ typedef struct {
     double warned;    /* BV_WARNED_* bits */
     double averaging; /* 1 between the events averaging_start and averaging_end */
     double mean_valid;
-    double wait, retry_at; /* orbits to step before averaging again, and the count to reach */
-    double entered_at;     /* the count of orbits when averaging last began */
+    double wait, retry_at;     /* orbits to step before averaging again, and the count to reach */
+    double entered_at;         /* the count of orbits when averaging last began */
+    double lap_time, lap_mass; /* since progress was last judged: the time, and a mass back then */
+    double free_step; /* the adaptive step that stands in for a fixed one; 0 until a run has
+                         averaged */
 } bv_progress;
 
 enum {
@@ -65,7 +68,9 @@ enum {
     BV_WARNED_STEPPING = 4,
     BV_WARNED_FAR = 8,
     BV_WARNED_STRONG = 16,
-    BV_WARNED_TURNS = 32
+    BV_WARNED_TURNS = 32,
+    BV_WARNED_NODDING = 64,
+    BV_WARNED_STIFF = 128
 };
 
 enum {

@@ -7,6 +7,8 @@
 
 #define SHORTEST_WAIT 16.0 /* orbits of stepping before averaging is tried again */
 
+#define AT_A_LIMIT "the orbit reaches an envelope, a merger or exit_max_distance"
+
 /* Why this run can never be averaged; NULL if it may be. */
 static const char *obstacle(const bv_sim *sim, double t)
 {
@@ -53,8 +55,10 @@ bv_status bv_end_averaging(bv_sim *sim)
     BV_TRY(bv_reserve_events(sim, 1));
     bv_log(sim, BV_AVERAGING_END, sim->n == 2 ? 0 : -1, sim->n == 2 ? 1 : -1);
     sim->run.averaging = sim->run.mean_valid = sim->run.last_step = sim->run.next_step = 0;
-    if (sim->set.integrator == BV_IAS15 && sim->set.epsilon > 0 && bv_pair_period(sim) > 0)
-        sim->set.dt = copysign(bv_pair_period(sim) / 100, sim->set.dt);
+    if (bv_pair_period(sim) > 0)
+        sim->run.free_step = bv_pair_period(sim) / 100;
+    if (bv_adapts(sim) && sim->run.free_step > 0)
+        sim->set.dt = copysign(sim->run.free_step, sim->set.dt);
     return bv_settle(sim);
 }
 
@@ -88,7 +92,7 @@ static const char *objection(const bv_averager *a, const bv_average_of *found, d
 {
     const char *cause = NULL;
     if (bv_clearance(a->sim, found, 0) < -OVERSHOOT)
-        return "the orbit reaches an envelope, a merger or exit_max_distance";
+        return AT_A_LIMIT;
     for (int i = 0; i < 2; i++)
         if (a->mean->y[MASS + i] < 2e-9 * a->sim->bodies[i].m_given)
             return "a star is all but gone";
@@ -135,6 +139,7 @@ static bv_status announce(bv_sim *sim)
     BV_TRY(bv_reserve_events(sim, 1));
     bv_log(sim, BV_AVERAGING_START, 0, 1);
     sim->run.averaging = 1;
+    sim->run.free_step = bv_pair_period(sim) / 100;
     sim->run.entered_at = sim->run.orbits;
     if (sim->set.averaging == BV_AVERAGING_AUTO)
         bv_warn_once(
@@ -147,7 +152,7 @@ static bv_status announce(bv_sim *sim)
 }
 
 /* Puts the bodies on their orbit. A pair counts as within a soft limit if any of its orbit is. */
-static bv_status publish(const bv_averager *a)
+static bv_status publish(const bv_averager *a, const char **cause)
 {
     bv_sim *sim = a->sim;
     bv_average_of found;
@@ -159,7 +164,10 @@ static bv_status publish(const bv_averager *a)
         double *inside = &effect->memory.inside[BV_SOFT_LIMIT];
         *inside = *soft++ < (*inside != 0 ? OVERSHOOT : -OVERSHOOT);
     }
-    return bv_settle(sim);
+    /* What lies past a hard limit is for after the hand-over, so that the events come in order. */
+    if (bv_clearance(sim, &found, 0) < 0)
+        *cause = AT_A_LIMIT;
+    return *cause ? BV_OK : bv_settle(sim);
 }
 
 /* Readies the next step: a frame near the orbit's own, and a quadrature that fits. */
@@ -210,8 +218,7 @@ static bv_status follow(bv_averager *a, double t, bv_average_of *found, const ch
             bv_warn_once(
                 sim, &sim->run.warned, BV_WARNED_TURNS,
                 "At t = %.10g the run follows the precession of the spins turn by turn, with %.1g "
-                "steps still "
-                "to take, because the spins are in resonance or an effect holds a direction fixed.",
+                "steps still to take, because an effect holds a direction fixed.",
                 sim->set.t, (t - sim->set.t) / taken);
         BV_TRY(bv_breathe(sim, 200 * a->mean->nodes));
     }
@@ -244,13 +251,15 @@ bv_status bv_average(bv_sim *sim, double t, unsigned stop_on)
         memcpy(sim->mean, &mean, sizeof mean);
         sim->run.mean_valid = 1;
         sim->run.last_step = 0;
-        BV_TRY(publish(&a));
+        BV_TRY(publish(&a, &cause));
         if (sim->run.mean_valid == 0)
-            cause = "the orbit reaches an envelope or a merger";
+            cause = AT_A_LIMIT;
         else if (status == BV_OK && !cause && bv_time_until(sim, t) > 0 &&
                  !bv_average_rates(&a, mean.y, &found))
             cause = "the averaged rates are not finite";
     } while (status == BV_OK && !cause && bv_time_until(sim, t) > 0 &&
              !(sim->events.seen & stop_on));
-    return status == BV_OK && cause ? hand_over(sim, t, cause) : status;
+    if (cause)
+        BV_TRY(hand_over(sim, t, cause));
+    return status;
 }

@@ -74,7 +74,8 @@ static double limit_crossing(const bv_plan *plan, const bv_effect *effect)
         effect->kind->limits(effect, &plan->part[p], &limits);
         for (int k = 0; k < BV_LIMITS; k++) {
             const double side = effect->memory.inside[k] != 0 ? -1 : 1;
-            gaps[k].part[p] = side * r2 - (side - 2 * HYSTERESIS) * limits.at[k] * limits.at[k];
+            gaps[k].part[p] = side * r2 - (side - bv_hysteresis(effect, k) - HYSTERESIS) *
+                                              limits.at[k] * limits.at[k];
         }
     }
     double first = NONE;

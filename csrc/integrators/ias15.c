@@ -101,7 +101,7 @@ INLINE verdict judge(shape s, bv_sim *sim, double h, solution solved)
 {
     const workspace *w = sim->step_space.data;
     verdict v = {fabs(sim->set.dt / h), INFINITY, true};
-    if (sim->set.epsilon > 0 || bv_is_remnant(sim)) {
+    if (sim->set.epsilon > 0) {
         v.orbits = bv_max(w->fraction * time_scale(s, sim->predictor.data, solved.a2),
                           sim->set.min_dt / fabs(h));
         v.accepted = v.orbits > 1 / GROWTH;
@@ -210,14 +210,15 @@ static void reuse(bv_sim *sim, double h)
     sim->run.last_step = h;
 }
 
-static bv_status stall(bv_sim *sim)
+static bv_status stall(bv_sim *sim, bv_stride *stride)
 {
+    stride->stalled = true;
     sim->run.last_step = sim->run.next_step = 0;
     return bv_give_up(sim, "the step shrank to nothing");
 }
 
 /* After an iteration that failed: the next length to try. */
-static bv_status recover(bv_sim *sim, outcome why, double *h)
+static bv_status recover(bv_sim *sim, bv_stride *stride, outcome why, double *h)
 {
     if (why == INTERRUPTED)
         return BV_INTERRUPTED;
@@ -226,7 +227,7 @@ static bv_status recover(bv_sim *sim, outcome why, double *h)
     *h /= why == NOT_FINITE ? 16 : 2;
     sim->run.next_step = fabs(*h);
     if (!(fabs(*h) > 1e-150) || fabs(*h) < 1e-90 * fabs(sim->set.t))
-        return stall(sim);
+        return stall(sim, stride);
     return BV_OK;
 }
 
@@ -235,7 +236,7 @@ INLINE void propose(bv_sim *sim, verdict v, double h, double planned)
 {
     if (GROWTH * fabs(h) < planned)
         return;
-    if (sim->set.epsilon > 0 || bv_is_remnant(sim))
+    if (sim->set.epsilon > 0)
         sim->set.dt =
             copysign(bv_min(v.orbits * fabs(h), bv_max(GROWTH * planned, sim->set.min_dt)), h);
     const double allowed = v.effects * fabs(h);
@@ -259,7 +260,7 @@ INLINE bv_status step_as(shape s, bv_sim *sim, bv_stride *stride)
         }
         const solution solved = attempt(s, sim, h);
         if (solved.outcome != CONVERGED) {
-            BV_TRY(recover(sim, solved.outcome, &h));
+            BV_TRY(recover(sim, stride, solved.outcome, &h));
             planned = fabs(h);
             continue;
         }
@@ -267,7 +268,7 @@ INLINE bv_status step_as(shape s, bv_sim *sim, bv_stride *stride)
         const double factor = bv_min(v.orbits, v.effects);
         if (factor < 0.95 && GROWTH * fabs(h) >= planned &&
             is_stalled(sim, h * factor, v.orbits < 1))
-            return stall(sim);
+            return stall(sim, stride);
         if (!v.accepted) {
             reuse(sim, h);
             h *= bv_max(factor, 1e-3);
@@ -290,7 +291,7 @@ INLINE bv_status step_as(shape s, bv_sim *sim, bv_stride *stride)
         sim->run.last_step = stride->taken = h;
         return BV_OK;
     }
-    return stall(sim);
+    return stall(sim, stride);
 }
 
 #define VARIANT(name, ...)                                                                         \

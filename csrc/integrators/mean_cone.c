@@ -7,7 +7,8 @@
  *
  * The rates are averaged over a lattice of the two spins' angles from the pericentre. The lattice
  * also tells how far the tilts nod at each combination of those angles. Where that is not small, as
- * in a resonance between the spins, the precession is followed turn by turn instead. */
+ * in a resonance between the spins, the precession is followed turn by turn instead, for as long as
+ * that is affordable. */
 #include <string.h>
 
 #include "core/orbit.h"
@@ -17,6 +18,7 @@ enum { LATTICE = 9, STRIDE = 5 };
 enum { ACROSS = 0, ALONG = 2 };
 
 #define FEWEST_TURNS 300.0 /* fewer are cheap to follow */
+#define MOST_TURNS 2000.0  /* more take too long */
 #define UPRIGHT 1e-6       /* a smaller tilt has no longitude to speak of */
 
 static const int MODES[CONE_MODES][2] = {{1, -1}, {1, 1}, {2, 0}, {0, 2}};
@@ -161,6 +163,20 @@ double bv_nodding(const bv_average_of *start, const bv_average_of *end, double h
     return worst;
 }
 
+bool bv_may_nod(const bv_averager *a, double nodding)
+{
+    bv_sim *sim = a->sim;
+    if (nodding >= MOST_NODDING && a->cone->forced)
+        bv_warn_once(sim, &sim->run.warned, BV_WARNED_NODDING,
+                     "From t = %.10g the spins trade tilt with each other or with the orbit, over "
+                     "too many turns of "
+                     "precession to follow. That trade is left out: the tilts may be off by %.2g "
+                     "rad or more, and "
+                     "the rates that depend on them likewise.",
+                     sim->set.t, bv_min(nodding, 1));
+    return nodding < MOST_NODDING || a->cone->forced;
+}
+
 /* The fastest precession of a tilted spin about the orbit's pole, in turns per unit time. */
 static double turning_rate(const bv_averager *a, const bv_average_of *found)
 {
@@ -247,10 +263,11 @@ void bv_enter_cone(bv_averager *a, bv_cone *cone, double span, bv_average_of *fo
         const bv_mean before = *mean;
         bv_average_of averaged;
         a->cone = cone;
+        cone->forced = mean->turns + rate * span > MOST_TURNS;
         to_slow(a, &found->ellipse, cone);
-        if (bv_average_over_cone(a, mean->y, &averaged) &&
-            bv_nodding(&averaged, &averaged, 0) < MOST_NODDING && averaged.next_switch > 0 &&
-            averaged.clearance > 0 && is_isotropic(a, mean->y)) {
+        if (bv_average_over_cone(a, mean->y, &averaged) && averaged.next_switch > 0 &&
+            averaged.clearance > 0 && is_isotropic(a, mean->y) &&
+            bv_may_nod(a, bv_nodding(&averaged, &averaged, 0))) {
             switch_to(mean, true, bv_max(mean->step, 100 * gentle));
             mean->turns = bv_max(mean->turns, FEWEST_TURNS);
             *found = averaged;

@@ -51,9 +51,10 @@ typedef struct {
     double jacobian[STIFF_SIZE][SYSTEM_SIZE];
     double on_cone; /* 1 if `z` and `jacobian` are of the variables of mean_cone.c */
     double turns;   /* of precession that were followed one by one */
+    double growth;  /* the speed of the fastest growing mode of `jacobian`; 0 for none */
 } bv_mean;
 
-_Static_assert(sizeof(bv_mean) == 241 * sizeof(double) && 241 <= BV_MEAN_DOUBLES, "see memory.c");
+_Static_assert(sizeof(bv_mean) == 242 * sizeof(double) && 242 <= BV_MEAN_DOUBLES, "see memory.c");
 
 /* The quantities with a periodic part, as rows of the workspace. */
 enum { Q_MASS = 0, Q_H = 2, Q_E = 5, Q_SPIN = 8, QUANTITIES = 14 };
@@ -98,6 +99,7 @@ typedef struct {
 
 typedef struct {
     triple held[2]; /* the spins that do not evolve */
+    bool forced;    /* there are too many turns to follow, however much the tilts nod */
 } bv_cone;
 
 typedef struct {
@@ -178,6 +180,11 @@ static inline bool bv_average_rates(const bv_averager *a, const double *y, bv_av
 /* What the average leaves out of the slow variables, by the end of a step of `h`. */
 #define bv_nodding BV_BUILT(bv_nodding)
 double bv_nodding(const bv_average_of *start, const bv_average_of *end, double h);
+
+/* Whether the average over the cone is to be used with this much nodding; warns if only by force.
+ */
+#define bv_may_nod BV_BUILT(bv_may_nod)
+bool bv_may_nod(const bv_averager *a, double nodding);
 
 /* Changes the variables and their average for one step on the cone, if that is valid, and is worth
  * it for the time `span` still to go. bv_leave_cone() changes them back. */

@@ -105,6 +105,29 @@ static void natural_sizes(const bv_averager *a, const bv_average_of *found, doub
     }
 }
 
+/* Looks for instabilities among the masses, the orbit's size and shape, and the spins' sizes. One
+ * that is slower than the system's own evolution needs no help to show. */
+static double find_growth(const bv_mean *mean, const bv_average_of *found)
+{
+    double along[MOST_MODES][STIFF_SIZE] = {{0}}, reduced[MOST_MODES][MOST_MODES] = {{0}};
+    for (int k = 0; k < TILT; k++)
+        along[k][k] = 1;
+    double evolution = fabs(found->rate[MOMENTUM] / mean->y[MOMENTUM]);
+    for (int i = 0; i < 2; i++) {
+        const triple spin = tri_load(mean->y + SPIN + 3 * i);
+        tri_store(along[TILT + i] + SPIN + 3 * i, tri_scale(1 / (tri_norm(spin) + TINY), spin));
+        evolution += fabs(found->rate[MASS + i]) / (mean->y[MASS + i] + TINY);
+    }
+    for (int j = 0; j < MOST_MODES; j++)
+        for (int cause = 0; cause < STIFF_SIZE; cause++)
+            for (int i = 0; i < MOST_MODES && along[j][cause] != 0; i++)
+                for (int effect = 0; effect < STIFF_SIZE; effect++)
+                    reduced[i][j] +=
+                        along[i][effect] * mean->jacobian[cause][effect] * along[j][cause];
+    return bv_fastest_growing(MOST_MODES, reduced,
+                              bv_min(0.5 / mean->step, 30 * evolution + 0.01 / mean->step));
+}
+
 /* By differences, for the variables that move. The rates of a nearly circular orbit's e and
  * pericentre are too noisy to difference, and are never stiff. */
 static void find_jacobian(const bv_averager *a, const bv_average_of *found)
@@ -128,6 +151,7 @@ static void find_jacobian(const bv_averager *a, const bv_average_of *found)
             mean->jacobian[j][LOGIT_E] = mean->jacobian[j][PERICENTRE] = 0;
     }
     mean->jacobian_age = 0;
+    mean->growth = find_growth(mean, found);
 }
 
 /* The estimate of the error is of order 3 and the method of order 5, hence the power of 2/3. No
@@ -147,9 +171,9 @@ static bv_implicit_problem pose(trial *t, const bv_average_of *found)
     natural_sizes(t->a, found, scale);
     for (int c = 0; c < 3; c++)
         gross += found->sums[Q_H + c].gross / found->ellipse.h + found->sums[Q_E + c].gross;
-    const double noise = 1e-16 * gross * t->h / found->period / problem.newton_tolerance;
+    const double noise = 4e-16 * gross * t->h / found->period / problem.newton_tolerance;
     for (int k = 0; k < STIFF_SIZE; k++)
-        scale[k] *= k >= MOMENTUM && k < SPIN ? tolerance + noise : tolerance;
+        scale[k] *= tolerance + (k >= MOMENTUM ? noise : 0);
     /* A small e matters little, but its logarithm says when it will have grown. */
     scale[LOGIT_E] = bv_min(scale[LOGIT_E], 0.03 + noise / found->ellipse.e) +
                      0.03 * bv_max(0, log(ROUNDEST) - mean->y[LOGIT_E]);
@@ -253,7 +277,7 @@ static bv_status judge(trial *t, const bv_average_of *start, bv_average_of *end,
     if (t->solved.error > 1 || !bv_average_rates(a, t->end, end) ||
         bv_strain(a, t->end, end, &cause) > 2)
         return BV_OK;
-    if (a->cone && bv_nodding(start, end, t->h) > 2 * MOST_NODDING)
+    if (a->cone && !bv_may_nod(a, bv_nodding(start, end, t->h) / 2))
         return BV_OK;
     if (a->mean->nodes < MOST_NODES && bv_ring_error(a, t->end, end) > 30) {
         const double nodes = a->mean->nodes;
@@ -277,6 +301,10 @@ bv_status bv_step_mean(bv_averager *a, double longest, bv_average_of *found, dou
     for (int tries = 0; tries < 200 && planned > 0.25 * found->period; tries++) {
         if (mean->jacobian_age < 0)
             find_jacobian(a, found);
+        if (planned * mean->growth > 1) {
+            planned = 1 / mean->growth;
+            t.h = bv_min(t.h, planned);
+        }
         guess(&t, continues);
         const bv_implicit_problem problem = pose(&t, found);
         bv_average_of end;

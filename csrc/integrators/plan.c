@@ -91,7 +91,7 @@ bv_status bv_make_plan(bv_sim *sim, bv_effect *guest)
     sim->planned = false;
     BV_TRY(lay_out(sim));
     bv_plan *plan = sim->plan;
-    plan->whfast = sim->set.integrator == BV_WHFAST && !bv_is_remnant(sim);
+    plan->whfast = sim->set.integrator == BV_WHFAST;
     for (int i = 0; i < sim->n; i++)
         sim->bodies[i].roles = 0;
     for (int k = 0; k < sim->effect_count; k++) {

@@ -32,14 +32,6 @@ struct bv_plan {
 #define bv_make_plan BV_BUILT(bv_make_plan)
 bv_status bv_make_plan(bv_sim *sim, bv_effect *guest);
 
-/* Whether a run that was long enough to average has ended as one star, which has no orbit to set a
- * fixed step by. It then goes on under adaptive IAS15. */
-static inline bool bv_is_remnant(const bv_sim *sim)
-{
-    return sim->n == 1 && sim->run.orbits > BV_MANY_ORBITS &&
-           sim->set.averaging != BV_AVERAGING_OFF;
-}
-
 /* Where the point is that the bodies are held relative to. */
 static inline triple bv_origin_at(const bv_sim *sim, double t)
 {
@@ -51,6 +43,11 @@ static inline triple bv_origin_at(const bv_sim *sim, double t)
 /* An event fires once a squared separation is this far, relatively, past its limit. The integrators
  * aim for twice as far, so that a regime does not change back by rounding. */
 #define HYSTERESIS 1e-11
+
+static inline double bv_hysteresis(const bv_effect *effect, int limit)
+{
+    return HYSTERESIS + (limit == BV_SOFT_LIMIT ? effect->memory.slack : 0);
+}
 
 /* Brings what follows from masses and spins up to date: radii, luminosities and OmegaMag. */
 #define bv_refresh BV_BUILT(bv_refresh)
@@ -73,9 +70,17 @@ void bv_back_up(bv_sim *sim);
 #define bv_roll_back BV_BUILT(bv_roll_back)
 void bv_roll_back(bv_sim *sim);
 
-/* BV_FAILED, with `what` went wrong, the time, and the bodies most likely at fault. */
-#define bv_give_up BV_BUILT(bv_give_up)
-bv_status bv_give_up(bv_sim *sim, const char *what);
+static inline double bv_distance2(const bv_sim *sim, int i, int j)
+{
+    const triple x = tri_between(sim->bodies[i].x, sim->bodies[j].x);
+    return tri_dot(x, x);
+}
+
+static inline double bv_dynamical_time(const bv_sim *sim, int i, int j)
+{
+    const double r2 = bv_distance2(sim, i, j);
+    return sqrt(r2 * sqrt(r2) / (sim->set.G * (sim->bodies[i].m + sim->bodies[j].m) + TINY));
+}
 
 static inline bool bv_any_spent(const bv_sim *sim)
 {
@@ -92,6 +97,28 @@ INLINE lanes bv_contact_distance(const bv_plan *plan, const bv_star *one, const 
     const lanes forced = plan->contact + plan->contact_per_mass * (one->m + other->m);
     return with_radii ? lanes_max(one->r + other->r, forced) : forced;
 }
+
+/* ---- Runs that get nowhere (impasse.c) ---- */
+
+/* BV_FAILED, with `what` went wrong, the time, and the bodies most likely at fault. */
+#define bv_give_up BV_BUILT(bv_give_up)
+bv_status bv_give_up(bv_sim *sim, const char *what);
+
+/* The effect, if any, that has the tightest pair in overflow or in an envelope. When steps cannot
+ * follow such a pair, it ends in a merger, with a warning, and not in an error. */
+#define bv_entangled BV_BUILT(bv_entangled)
+const bv_effect *bv_entangled(const bv_sim *sim);
+
+#define bv_force_merger BV_BUILT(bv_force_merger)
+bv_status bv_force_merger(bv_sim *sim, const bv_effect *effect, const char *why);
+
+#define BV_TOO_FAST "trade mass or momentum many thousands of times faster than they orbit"
+
+/* Called after every LAP adaptive steps: merges such a pair if neither time nor its masses moved.
+ */
+enum { LAP = 32768 };
+#define bv_judge_lap BV_BUILT(bv_judge_lap)
+bv_status bv_judge_lap(bv_sim *sim);
 
 /* ---- Within a step ---- */
 
@@ -121,6 +148,7 @@ typedef struct {
     double longest; /* in: the limit on the step, with the sign of its direction */
     double taken;   /* out */
     bool eventful;  /* out: the step ended at a limit or a contact */
+    bool stalled;   /* out: it failed by shrinking to nothing */
 } bv_stride;
 
 /* A step of about `length` within `longest`, stretched a hair if that saves a sliver of a step. */

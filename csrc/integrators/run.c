@@ -73,13 +73,25 @@ INLINE bv_status take_step(bv_sim *sim, double goal, bool exact)
     const bv_plan *plan = sim->plan;
     const bv_stepper *stepper = plan->whfast ? &bv_whfast : &bv_ias15;
     bv_stride stride = {exact ? bv_time_until(sim, goal) : copysign(INFINITY, sim->set.dt), 0,
-                        false};
-    BV_TRY(plan->split.traits ? step_with_operators(sim, stepper, &stride)
-                              : stepper->step(sim, &stride));
+                        false, false};
+    const bv_status status = plan->split.traits ? step_with_operators(sim, stepper, &stride)
+                                                : stepper->step(sim, &stride);
+    if (status != BV_OK) {
+        const bv_effect *entangled = stride.stalled ? bv_entangled(sim) : NULL;
+        return entangled ? bv_force_merger(sim, entangled, BV_TOO_FAST) : status;
+    }
     bv_tick(sim, stride.taken, goal);
     if (stride.eventful || (plan->split.traits & BV_CHANGES_MASS) ||
         ((plan->coupled.traits & BV_CHANGES_MASS) && bv_any_spent(sim)))
         BV_TRY(bv_settle(sim));
+    plan = sim->plan;
+    if (plan->watching.effects[0] && !plan->whfast && sim->set.epsilon > 0) {
+        /* A step that was cut short for output says nothing of how fast the run can go. */
+        sim->run.lap_time +=
+            stride.taken == stride.longest ? fabs(sim->set.dt) : fabs(stride.taken);
+        if ((int64_t)sim->set.steps_done % LAP == 0)
+            BV_TRY(bv_judge_lap(sim));
+    }
     if (sim->set.exit_max_distance > 0)
         BV_TRY(check_escapes(sim));
     return bv_breathe(sim, sim->n * (5 + 0.1 * sim->plan->part->massive));
@@ -146,22 +158,58 @@ static bv_status burst(bv_sim *sim, double t, bool exact, unsigned stop_on)
     return status;
 }
 
+/* A fixed step was chosen for the first orbit, which averaging may since have shrunk a million
+ * times. So a run that has averaged takes its steps with adaptive IAS15, and hands the settings
+ * back after. */
+static bv_status lend_ias15(bv_sim *sim)
+{
+    sim->set.integrator = BV_IAS15;
+    sim->set.epsilon = sim->set.epsilon > 0 ? sim->set.epsilon : 1e-9;
+    sim->set.min_dt = 0;
+    sim->set.dt = sim->run.free_step;
+    return bv_make_plan(sim, NULL);
+}
+
+static void hand_back(bv_sim *sim, const bv_setup *own)
+{
+    sim->run.free_step = sim->set.dt;
+    sim->set.integrator = own->integrator;
+    sim->set.epsilon = own->epsilon;
+    sim->set.min_dt = own->min_dt;
+    sim->set.dt = own->dt;
+    sim->planned = false;
+}
+
 bv_status bv_run_to(bv_sim *sim, double t, bool exact, unsigned stop_on)
 {
+    /* The last inexact run may have passed this time too. */
+    if (!exact && sim->set.dt > 0 && t < sim->set.t && sim->set.steps_done > 0 &&
+        sim->set.t - t <= bv_max(sim->set.dt, sim->run.last_step))
+        t = sim->set.t;
     BV_TRY(open_run(sim, t - sim->set.t));
     if (t == sim->set.t)
         return close_run(sim, BV_OK, stop_on);
     const bool averaging = bv_wants_averaging(sim, t);
     bv_status status = averaging ? BV_OK : bv_end_averaging(sim);
+    const bv_setup own = sim->set;
+    bool lent = false;
     while (status == BV_OK && is_running(sim, t, stop_on)) {
         if (averaging && sim->n == 2 && !sim->origin.held)
             hold_origin(sim);
         if (averaging && (sim->run.averaging != 0 || sim->run.orbits >= sim->run.retry_at))
             status = bv_average(sim, t, stop_on);
+        if (status == BV_OK && averaging && sim->run.free_step > 0 && sim->n <= 2 &&
+            !bv_adapts(sim) && is_running(sim, t, stop_on)) {
+            lent = true;
+            status = lend_ias15(sim);
+        }
         if (status == BV_OK)
             status = burst(sim, t, exact, stop_on);
     }
-    return close_run(sim, status, stop_on);
+    status = close_run(sim, status, stop_on);
+    if (lent)
+        hand_back(sim, &own);
+    return status;
 }
 
 static bv_status tick_empty(bv_sim *sim)

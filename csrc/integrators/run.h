@@ -27,6 +27,11 @@ static inline void bv_tick(bv_sim *sim, double h, double goal)
     sim->set.steps_done++;
 }
 
+static inline bool bv_adapts(const bv_sim *sim)
+{
+    return sim->set.integrator == BV_IAS15 && sim->set.epsilon > 0 && sim->set.min_dt == 0;
+}
+
 /* ---- Orbit averaging (averaging.c) ---- */
 
 /* Whether this call, up to `t`, should average where it can. */

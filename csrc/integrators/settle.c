@@ -1,24 +1,35 @@
-/* What happens between steps: split operators, changes of regime, mergers, and giving up. */
+/* What happens between steps: split operators, changes of regime and mergers. */
 #include "integrators/plan.h"
 
-static double distance2(const bv_sim *sim, int i, int j)
+/* A wind that swells its star, and that overflow switches off, holds the star on the soft limit.
+ * The hysteresis then widens until the flag changes only a few times in an orbit. */
+static void note_switch(bv_sim *sim, bv_effect *effect)
 {
-    const triple x = tri_between(sim->bodies[i].x, sim->bodies[j].x);
-    return tri_dot(x, x);
+    bv_effect_memory *memory = &effect->memory;
+    const double dwell = fabs(sim->set.t - memory->switched_at) /
+                         bv_dynamical_time(sim, effect->pair[0], effect->pair[1]);
+    if (dwell < 0.1)
+        memory->slack = bv_min(4 * memory->slack + HYSTERESIS, 1e-3);
+    else if (dwell > 1)
+        memory->slack = 0;
+    memory->switched_at = sim->set.t;
 }
 
 static void update_regimes(bv_sim *sim, bv_effect *effect)
 {
     bv_distances limits;
     effect->kind->limits(effect, sim->plan->part, &limits);
-    const double r2 = distance2(sim, effect->pair[0], effect->pair[1]);
+    const double r2 = bv_distance2(sim, effect->pair[0], effect->pair[1]);
     for (int k = 0; k < BV_LIMITS; k++) {
         /* While averaging, the soft limit is judged over the whole orbit. */
         if (k == BV_SOFT_LIMIT && sim->run.averaging != 0)
             continue;
         double *inside = &effect->memory.inside[k];
         const double limit = limits.at[k][0];
-        *inside = r2 < limit * limit * (*inside != 0 ? 1 + HYSTERESIS : 1 - HYSTERESIS);
+        const bool was = *inside != 0;
+        *inside = r2 < limit * limit * (1 + (was ? 1 : -1) * bv_hysteresis(effect, k));
+        if (k == BV_SOFT_LIMIT && was != (*inside != 0))
+            note_switch(sim, effect);
     }
 }
 
@@ -41,7 +52,7 @@ static bool within(const bv_sim *sim, int i, int j, bool with_radii)
 {
     const bv_star *star = sim->plan->part->star;
     const double limit = bv_contact_distance(sim->plan, &star[i], &star[j], with_radii)[0];
-    return distance2(sim, i, j) < limit * limit * (1 - HYSTERESIS);
+    return bv_distance2(sim, i, j) < limit * limit * (1 - HYSTERESIS);
 }
 
 /* Deals with the first pair that is in contact. Bodies that are parting do not halt a run. */
@@ -181,32 +192,4 @@ bv_status bv_apply_operator(bv_sim *sim, bv_effect *effect, double dt)
     const bv_status status = apply_as_guest(sim, effect, dt);
     bv_touch(sim);
     return status;
-}
-
-bv_status bv_give_up(bv_sim *sim, const char *what)
-{
-    int one = sim->n > 0 ? 0 : -1, other = -1;
-    double fastest = -1, gap2 = 0;
-    EACH_PAIR (sim->plan->part, i, j) {
-        const double r2 = distance2(sim, i, j);
-        const double rate = (sim->bodies[i].m + sim->bodies[j].m) / r2 / sqrt(r2);
-        if (rate > fastest) {
-            fastest = rate;
-            gap2 = r2;
-            one = i < j ? i : j;
-            other = i + j - one;
-        }
-    }
-    if (other < 0)
-        return BV_FAIL(sim, BV_FAILED, one, -1, "At t = %.10g %s (particle %d).", sim->set.t, what,
-                       one);
-    if (gap2 == 0)
-        return BV_FAIL(
-            sim, BV_FAILED, one, other,
-            "At t = %.10g particles %d and %d coincide. Move one, or give them radii and "
-            "set sim.collision = \"direct\".",
-            sim->set.t, one, other);
-    return BV_FAIL(sim, BV_FAILED, one, other,
-                   "At t = %.10g %s. The tightest pair is particles %d and %d, %.3g apart.",
-                   sim->set.t, what, one, other, sqrt(gap2));
 }
