@@ -4,7 +4,7 @@ VENV ?= .venv
 BUILD ?= build/c
 CFLAGS ?= -O2 -fno-tree-slp-vectorize
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
 PYTEST := $(BIN)/python -m pytest -q -n auto
 
 CORE := $(wildcard csrc/core/*.c csrc/simd/*.c)

@@ -6,9 +6,10 @@ import contextlib
 import pickle
 import queue
 import re
+import signal
 import threading
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -29,7 +30,7 @@ from ._text import AnyPath
 from ._units import Units
 
 _IN_FLIGHT = 4096  # enough to keep a large cluster busy, and few enough to cancel at once
-_WAKE_SECONDS = 0.1
+_WAKE_SECONDS = 0.05
 _MOST_WARNINGS = 10
 
 
@@ -85,6 +86,28 @@ def _portable(error: BaseException) -> BaseException:
     return error
 
 
+@contextlib.contextmanager
+def _ctrl_c_deferred() -> Iterator[list[int]]:
+    """Note the first Ctrl-C in a list, and raise it on leaving. A second raises at once.
+
+    Raised inside an executor's own code, it can be lost, or leave a lock held for good.
+    """
+    presses: list[int] = []
+
+    def note(number: int, frame: object) -> None:
+        presses.append(number)
+        if len(presses) > 1:
+            raise KeyboardInterrupt
+
+    in_main = threading.current_thread() is threading.main_thread()
+    with contextlib.ExitStack() as stack:
+        if in_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, note))
+        yield presses
+    if presses:
+        raise KeyboardInterrupt
+
+
 class _Dispatcher:
     """Keeps an executor supplied with rows, and collects what comes back."""
 
@@ -104,13 +127,14 @@ class _Dispatcher:
 
     def run(self, executor: Executor, bar: Progress) -> None:
         missing = [i for i in reversed(range(len(self._rows))) if i not in self._histories]
-        while missing or self._pending:
-            bar.show(self.count())
-            if missing and len(self._pending) < _IN_FLIGHT and self._done.empty():
-                self._submit(executor, missing.pop())
-            else:
-                with contextlib.suppress(queue.Empty):
-                    self._collect(self._done.get(timeout=_WAKE_SECONDS))
+        with _ctrl_c_deferred() as presses:
+            while (missing or self._pending) and not presses:
+                bar.show(self.count())
+                if missing and len(self._pending) < _IN_FLIGHT and self._done.empty():
+                    self._submit(executor, missing.pop())
+                else:
+                    with contextlib.suppress(queue.Empty):
+                        self._collect(self._done.get(timeout=_WAKE_SECONDS))
 
     def _submit(self, executor: Executor, index: int) -> None:
         try:
