@@ -276,3 +276,8 @@ def test_a_run_imports_no_optional_package():
         print(sorted({"astropy", "matplotlib", "pandas", "tqdm", "dask"} & set(sys.modules)))
     """
     assert run_python(code) == (0, "[]")
+
+
+def test_a_name_from_rebound_that_is_absent_says_what_to_do():
+    with pytest.raises(AttributeError, match="m = 0 are test particles"):
+        binevo.Simulation().N_active = 1

@@ -3,26 +3,35 @@
 #include "core/orbit.h"
 #include "integrators/mean_orbit.h"
 
+enum { POINTS = 8 };
+
+/* A factor of Lagrange's interpolation: trigonometric where its points span the whole orbit. */
+static double node_gap(const bv_ring *ring, double gap)
+{
+    return ring->nodes == POINTS ? sin(BV_PI / POINTS * gap) : gap;
+}
+
 /* The osculating quantities less their means, at the true anomaly `f` of the orbit last averaged.
  * The means belong to the mean time, from which the real one departs by the equation of the centre.
  */
 static void periodic_parts(const bv_averager *a, const bv_average_of *found, double f,
                            double *parts)
 {
-    enum { POINTS = 8 };
+
     bv_ring *ring = a->ring;
     double largest[QUANTITIES], weights[POINTS];
     bv_find_waves(ring, found->sums, largest);
     const double place =
         bv_wrap(2 * atan2(sin(f / 2), ring->squeeze * cos(f / 2))) / BV_TAU * ring->nodes;
     const int first = (int)place - (POINTS / 2 - 1);
-    for (int k = 0; k < POINTS; k++) { /* Lagrange's interpolation */
+    for (int k = 0; k < POINTS; k++) {
         double above = 1, below = 1;
         for (int j = 0; j < POINTS; j++) {
-            above *= j == k ? 1 : place - (first + j);
-            below *= j == k ? 1 : k - j;
+            above *= j == k ? 1 : node_gap(ring, place - (first + j));
+            below *= j == k ? 1 : node_gap(ring, k - j);
         }
-        weights[k] = above / below;
+        weights[k] = above / below *
+                     (ring->nodes == POINTS ? cos(BV_PI / POINTS * (place - (first + k))) : 1);
     }
     const double lead = remainder(bv_mean_from_true(found->ellipse.e, f) - f, BV_TAU) / BV_TAU;
     for (int q = 0; q < QUANTITIES; q++) {
@@ -98,8 +107,9 @@ bv_status bv_to_mean(bv_averager *a, bv_average_of *found, bool *valid)
     *valid = false;
     if (!(now.e < MOST_ECCENTRIC))
         return BV_OK;
-    *a->mean = (bv_mean){
-        .nodes = FEWEST_NODES, .squeeze = pow((1 + now.e) / (1 - now.e), 0.25), .jacobian_age = -1};
+    *a->mean = (bv_mean){.nodes = 2 * FEWEST_NODES,
+                         .squeeze = pow((1 + now.e) / (1 - now.e), 0.25),
+                         .jacobian_age = -1};
     BV_TRY(bv_lay_ring(a));
     double parts[QUANTITIES] = {0}, last = INFINITY;
     for (int round = 0; round < 40; round++) {

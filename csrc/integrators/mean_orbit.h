@@ -37,7 +37,7 @@ enum {
 #define MOST_SWING 0.03
 #define LAST_SWING 0.2
 
-enum { FEWEST_NODES = 16, MOST_NODES = 4096 };
+enum { FEWEST_NODES = 8, MOST_NODES = 4096 };
 
 /* What averaging remembers, in `sim->mean`. A checkpoint holds it as it lies. */
 typedef struct {
@@ -49,12 +49,13 @@ typedef struct {
     double z[STAGES][SYSTEM_SIZE];
     double jacobian_age; /* in steps; negative when there is none */
     double jacobian[STIFF_SIZE][SYSTEM_SIZE];
-    double on_cone; /* 1 if `z` and `jacobian` are of the variables of mean_cone.c */
-    double turns;   /* of precession that were followed one by one */
-    double growth;  /* the speed of the fastest growing mode of `jacobian`; 0 for none */
+    double on_cone;    /* 1 if `z` and `jacobian` are of the variables of mean_cone.c */
+    double turns;      /* of precession that were followed one by one */
+    double growth;     /* the speed of the fastest growing mode of `jacobian`; 0 for none */
+    double last_error; /* of the last step */
 } bv_mean;
 
-_Static_assert(sizeof(bv_mean) == 242 * sizeof(double) && 242 <= BV_MEAN_DOUBLES, "see memory.c");
+_Static_assert(sizeof(bv_mean) == 243 * sizeof(double) && 243 <= BV_MEAN_DOUBLES, "see memory.c");
 
 /* The quantities with a periodic part, as rows of the workspace. */
 enum { Q_MASS = 0, Q_H = 2, Q_E = 5, Q_SPIN = 8, QUANTITIES = 14 };

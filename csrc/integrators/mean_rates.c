@@ -37,7 +37,12 @@ INLINE bv_sums total(tally t)
  * gains are used up. */
 static double find_wave(const bv_ring *ring, double net, double *gain, double *wave)
 {
-    const double per_weight = ring->per_weight;
+    /* The first is exact for polynomials of degree 7. Where eight points span the whole orbit, the
+     * second is exact for its three harmonics. */
+    static const double rules[2][4] = {
+        {68323. / 120960, -9531. / 120960, 1879. / 120960, -191. / 120960},
+        {0.5842603818109307, -0.12205379102173691, 0.05374390483794624, -0.01595049562714002}};
+    const double *rule = rules[ring->nodes == FEWEST_NODES], per_weight = ring->per_weight;
     lanes moment = lanes_all(0), largest = lanes_all(0);
     EACH_CHUNK(ring, j)
     lanes_store(gain + j, lanes_load(gain + j) - net * per_weight * lanes_load(ring->df + j));
@@ -45,10 +50,11 @@ static double find_wave(const bv_ring *ring, double net, double *gain, double *w
     EACH_CHUNK(ring, j)
     {
         const double *g = gain + j;
-        lanes_store(wave + j, (68323. / 120960) * (lanes_load(g - 1) + lanes_load(g)) -
-                                  (9531. / 120960) * (lanes_load(g - 2) + lanes_load(g + 1)) +
-                                  (1879. / 120960) * (lanes_load(g - 3) + lanes_load(g + 2)) -
-                                  (191. / 120960) * (lanes_load(g - 4) + lanes_load(g + 3)));
+        lanes sum = lanes_all(0);
+        UNROLL
+        for (int k = 0; k < 4; k++)
+            sum += rule[k] * (lanes_load(g - 1 - k) + lanes_load(g + k));
+        lanes_store(wave + j, sum);
     }
     lanes before = lanes_all(0);
     EACH_CHUNK(ring, j)

@@ -148,6 +148,8 @@ bv_status bv_fit_ring(bv_averager *a, const double *y, bool thrifty, bv_average_
         return BV_OK;
     if (error <= 1) {
         const double squeeze = a->mean->squeeze;
+        if (found->ellipse.e < 0.01 && nodes == 2 * FEWEST_NODES)
+            a->mean->squeeze = 1;
         BV_TRY(try_squeezes(a, y, nodes / 2, 0.3, found, &error));
         if (error <= 0.3)
             nodes /= 2;

@@ -247,8 +247,15 @@ static double find_limit(const trial *t, double at_start, double at_end)
 static void accept(const trial *t, double planned)
 {
     bv_mean *mean = t->a->mean;
-    const double growth =
-        bv_min(0.85 / sqrt(sqrt(t->solved.error + TINY)), t->solved.contraction > 0.2 ? 1 : 6);
+    /* Gustafsson's control: an error that is rising from step to step is expected to go on rising.
+     */
+    const double error = bv_max(t->solved.error, 1e-4);
+    double growth = 0.85 / sqrt(sqrt(error));
+    if (mean->last_step > 0 && t->h == planned && mean->last_error > 0.01 && error > 0.1)
+        growth *=
+            bv_max(0.5, bv_min(1, t->h / mean->last_step * sqrt(sqrt(mean->last_error / error))));
+    growth = bv_min(growth, t->solved.contraction > 0.2 ? 1 : 6);
+    mean->last_error = error;
     if (t->h == planned || (growth < 1 && t->h > 0.1 * planned))
         mean->step = t->h * growth;
     else
