@@ -127,19 +127,24 @@ def ensembles():
         "A population for 1 Gyr",
         *("binaries", "threads", "time [s]", "per second and core", "failed", "kept [MB]"),
     )
-    times = {}
-    for count, threads in ((1000, 1), (1000, 2), (10_000, 2)):
-        results = []
-        with ThreadPoolExecutor(threads) as pool:
-            call = partial(population.run, count, pool)
-            (time,) = seconds(lambda c=call, r=results: lambda: r.append(c()), rounds=1)
-        times[count, threads] = time
+    last = {}
+
+    def maker(count, threads):
+        def call():
+            with ThreadPoolExecutor(threads) as pool:
+                last[count, threads] = population.run(count, pool)
+
+        return lambda: call
+
+    times = seconds(maker(1000, 1), maker(1000, 2), rounds=3) + seconds(maker(10_000, 2), rounds=1)
+    for ((count, threads), result), time in zip(last.items(), times, strict=True):
+        stored = pickle.dumps(result)
         tracemalloc.start()
-        copy = pickle.loads(pickle.dumps(results[0]))
+        copy = pickle.loads(stored)
         kept = tracemalloc.get_traced_memory()[0] / 1e6
         tracemalloc.stop()
         row(count, threads, time, against(count / time / threads, 100), len(copy.failures), kept)
-    print(f"\nTwo threads over one: {against(times[1000, 1] / times[1000, 2], 1.8)}")
+    print(f"\nTwo threads over one: {against(times[0] / times[1], 1.8)}")
 
 
 SECTIONS = {

@@ -13,7 +13,7 @@ static double size_of(double complex z)
 /* Scales rows against columns, which keeps small eigenvalues accurate beside large ones. */
 static void balance(int n, matrix a)
 {
-    for (int round = 0; round < 3 * n; round++) {
+    for (int round = 0; round < 2 * n; round++) {
         const int i = round % n;
         double across = 0, down = 0;
         for (int j = 0; j < n; j++) {
@@ -67,7 +67,7 @@ static double complex last_eigenvalue(int n, matrix a)
         double rest = 0;
         for (int j = 0; j < last; j++)
             rest += size_of(a[last][j]);
-        if (rest <= 1e-7 * size_of(a[last][last]) + 1e-100)
+        if (rest <= 1e-7 * size_of(a[last][last]) + 1e-9)
             break;
         const double complex half = (a[last - 1][last - 1] - a[last][last]) / 2;
         const double complex root = csqrt(half * half + a[last][last - 1] * a[last - 1][last]);
@@ -78,12 +78,23 @@ static double complex last_eigenvalue(int n, matrix a)
     return a[last][last];
 }
 
-double bv_fastest_growing(int n, const double (*jacobian)[MOST_MODES], double slowest)
+double bv_fastest_growing(const double (*jacobian)[MOST_MODES], double slowest)
 {
+    /* A variable that drives nothing, or that nothing drives, is part of no growing mode. */
+    int kept[MOST_MODES], n = 0;
+    for (int i = 0; i < MOST_MODES; i++) {
+        bool drives = false, driven = false;
+        for (int j = 0; j < MOST_MODES; j++) {
+            drives = drives || jacobian[j][i] != 0;
+            driven = driven || jacobian[i][j] != 0;
+        }
+        if (drives && driven)
+            kept[n++] = i;
+    }
     matrix a;
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++)
-            a[i][j] = jacobian[i][j] / slowest;
+            a[i][j] = jacobian[kept[i]][kept[j]] / slowest;
     balance(n, a);
     /* Gershgorin's discs often show at once that there is none. */
     bool possible = false;

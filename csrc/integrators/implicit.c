@@ -111,6 +111,7 @@ static void solve(const linear_system *s, double (*x)[SYSTEM_SIZE])
     }
 }
 
+/* The root mean square, in units of `scale`. */
 static double norm(const bv_implicit_problem *problem, int stages, double (*x)[SYSTEM_SIZE])
 {
     double sum = 0;
@@ -120,7 +121,7 @@ static double norm(const bv_implicit_problem *problem, int stages, double (*x)[S
             sum += size * size;
         }
     }
-    return sqrt(sum / stages);
+    return sqrt(sum / (stages * STIFF_SIZE));
 }
 
 static bool derivative_at(const bv_implicit_problem *problem, int stage, const double *offset,

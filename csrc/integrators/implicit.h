@@ -39,7 +39,7 @@ enum { MOST_MODES = 6 };
 /* A long implicit step damps every fast mode, even one that should grow. This gives the largest
  * modulus among the eigenvalues whose real part is above `slowest`, or 0. */
 #define bv_fastest_growing BV_BUILT(bv_fastest_growing)
-double bv_fastest_growing(int n, const double (*jacobian)[MOST_MODES], double slowest);
+double bv_fastest_growing(const double (*jacobian)[MOST_MODES], double slowest);
 
 /* The weights of the three stages in the cubic through them and 0, at a fraction of the step. */
 static inline void bv_stage_weights(double fraction, double *weights)

@@ -64,6 +64,7 @@ enum { Q_MASS = 0, Q_H = 2, Q_E = 5, Q_SPIN = 8, QUANTITIES = 14 };
 typedef struct {
     int nodes;
     double squeeze;
+    double waves_of;   /* tells the average that `wave` belongs to, by its sum of times */
     double per_weight; /* 1 / the sum of `df` */
     double *cos_s, *sin_s, *cos_f, *sin_f, *df;
     double *r, *overflowing;
@@ -90,6 +91,8 @@ typedef struct {
     double rate[SYSTEM_SIZE];
     bv_ellipse ellipse;
     double period;
+    double kepler_time; /* what the quadrature makes of a Kepler period of 1 */
+    bool rigid;         /* the masses hardly vary around the orbit */
     bv_sums sums[QUANTITIES], time;
     double swing;     /* the largest periodic part, relative to its quantity */
     double clearance; /* the least 1 - limit / r, over the limits and contacts that end averaging */
@@ -109,6 +112,7 @@ typedef struct {
     bv_ring *ring;
     double *soft;        /* for each watching effect, the least 1 - limit / r at the last average */
     const bv_cone *cone; /* NULL but during a step on the cone */
+    const bv_average_of *nearby; /* if not NULL, the last average, whose periodic parts will do */
 } bv_averager;
 
 /* The orbit's angular momentum over h: the reduced mass, or 1 for a test particle. */

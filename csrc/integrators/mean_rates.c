@@ -84,6 +84,7 @@ void bv_find_waves(bv_ring *ring, const bv_sums *sums, double *largest)
             EACH_CHUNK(ring, j)
         lanes_store(ring->wave[q] + j, lanes_all(0));
     }
+    ring->waves_of = NAN;
 }
 
 /* One pass around the orbit. */
@@ -337,14 +338,23 @@ bool bv_average_over_orbit(const bv_averager *a, const double *y, bv_average_of 
     found->ellipse = *o;
     found->period = BV_TAU * size * sqrt(size / o->mu);
 
-    double largest[QUANTITIES];
-    go_round(&p, false, found);
-    bv_find_waves(a->ring, found->sums, largest);
-    found->swing = largest_swing(y, found, largest);
-    p.rigid = largest[Q_MASS] <= 1e-11 * y[MASS] && largest[Q_MASS + 1] <= 1e-11 * y[MASS + 1];
-    const double kepler_time = found->time.net;
+    if (a->nearby) {
+        found->swing = a->nearby->swing;
+        found->kepler_time = a->nearby->kepler_time;
+        p.rigid = found->rigid = a->nearby->rigid;
+    } else {
+        double largest[QUANTITIES];
+        go_round(&p, false, found);
+        bv_find_waves(a->ring, found->sums, largest);
+        found->swing = largest_swing(y, found, largest);
+        p.rigid = found->rigid =
+            largest[Q_MASS] <= 1e-11 * y[MASS] && largest[Q_MASS + 1] <= 1e-11 * y[MASS + 1];
+        found->kepler_time = found->time.net / found->period;
+    }
     go_round(&p, true, found);
-    found->period *= found->time.net / kepler_time; /* the quadrature's error cancels */
+    found->period = found->time.net / found->kepler_time; /* the quadrature's error cancels */
+    if (!a->nearby)
+        a->ring->waves_of = found->time.net;
     project(a, y, found);
 
     /* The true pericentre of a rounder orbit lies farther out than the one that was visited. */

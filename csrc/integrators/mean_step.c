@@ -124,14 +124,17 @@ static double find_growth(const bv_mean *mean, const bv_average_of *found)
                 for (int effect = 0; effect < STIFF_SIZE; effect++)
                     reduced[i][j] +=
                         along[i][effect] * mean->jacobian[cause][effect] * along[j][cause];
-    return bv_fastest_growing(MOST_MODES, reduced,
+    return bv_fastest_growing(reduced,
                               bv_min(0.5 / mean->step, 30 * evolution + 0.01 / mean->step));
 }
 
 /* By differences, for the variables that move. The rates of a nearly circular orbit's e and
  * pericentre are too noisy to difference, and are never stiff. */
-static void find_jacobian(const bv_averager *a, const bv_average_of *found)
+static void find_jacobian(const bv_averager *given, const bv_average_of *found, bool just_averaged)
 {
+    bv_averager quick = *given;
+    quick.nearby = just_averaged && !given->cone ? found : NULL;
+    const bv_averager *a = &quick;
     bv_mean *mean = a->mean;
     double size[SYSTEM_SIZE], y[SYSTEM_SIZE];
     natural_sizes(a, found, size);
@@ -307,7 +310,7 @@ bv_status bv_step_mean(bv_averager *a, double longest, bv_average_of *found, dou
     *taken = 0;
     for (int tries = 0; tries < 200 && planned > 0.25 * found->period; tries++) {
         if (mean->jacobian_age < 0)
-            find_jacobian(a, found);
+            find_jacobian(a, found, tries == 0 && a->ring->waves_of == found->time.net);
         if (planned * mean->growth > 1) {
             planned = 1 / mean->growth;
             t.h = bv_min(t.h, planned);

@@ -1,4 +1,4 @@
-"""Averaging over long spans: tilted spins, instabilities, and the ends that stepping cannot reach."""
+"""Averaging over long spans: tilted spins, instabilities, and ends that stepping cannot reach."""
 
 import math
 
