@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import cases
+import errors
 import numpy as np
 import population
 import rebound
@@ -149,7 +150,15 @@ def ensembles():
 
 SECTIONS = {
     section.__name__: section
-    for section in (peers, listings, overheads, averaging, ensembles, versus_heyoka.heyoka)
+    for section in (
+        errors.errors,
+        peers,
+        listings,
+        overheads,
+        averaging,
+        ensembles,
+        versus_heyoka.heyoka,
+    )
 }
 
 if __name__ == "__main__":

@@ -101,15 +101,20 @@ INLINE lanes at_nodes(double start, double low, double h, const row *rate, int p
     return start + (h * row_product(ONCE, rate, p) - low);
 }
 
+/* How far a body has moved along one axis by each node. */
+INLINE lanes travel(shape s, const bv_body *body, const body_rates *rates, double h, int c, int p)
+{
+    lanes coasting = (h * NODES->part[p]) * body->v[c] - body->low.x[c];
+    if (shifts(s, body))
+        coasting += h * row_product(ONCE, &rates->shift[c], p);
+    return coasting + h * h * row_product(TWICE, &rates->a[c], p);
+}
+
 INLINE void place_body(shape s, const bv_body *body, const body_rates *rates, double h, int p,
                        bv_star *restrict star)
 {
     EACH_AXIS (c) {
-        lanes coasting = (h * NODES->part[p]) * body->v[c] - body->low.x[c];
-        if (shifts(s, body))
-            coasting += h * row_product(ONCE, &rates->shift[c], p);
-        *vec3_axis(&star->x, c) =
-            body->x[c] + (coasting + h * h * row_product(TWICE, &rates->a[c], p));
+        *vec3_axis(&star->x, c) = body->x[c] + travel(s, body, rates, h, c, p);
         if (s.traits & BV_ACCELERATES)
             *vec3_axis(&star->v, c) = at_nodes(body->v[c], body->low.v[c], h, &rates->a[c], p);
     }
@@ -173,6 +178,69 @@ INLINE void collect(shape s, const bv_body *body, const bv_star *star, const bv_
         renew_vector(rates->shift, &star->shift, &first->shift, p);
 }
 
+INLINE movement iterate(shape s, bv_sim *sim, double h, body_rates *rates)
+{
+    bv_plan *plan = sim->plan;
+    EACH_PART (p)
+        for (int i = 0; i < s.n; i++)
+            place_body(s, &sim->bodies[i], &rates[i], h, p, &plan->part[p].star[i]);
+    EACH_PART (p)
+        evaluate(s, plan, &plan->part[p]);
+    movement moved = {0};
+    EACH_PART (p)
+        for (int i = 0; i < s.n; i++)
+            collect(s, &sim->bodies[i], &plan->part[p].star[i], &plan->part[0].star[i], h, p,
+                    &rates[i], &moved);
+    return moved;
+}
+
+/* The same for two bodies under gravity alone. Their energy wanders mostly because the separation
+ * is rounded, so here the bits below it go into the rows too.
+ */
+INLINE movement iterate_bare_pair(shape s, bv_sim *sim, double h, body_rates *rates)
+{
+    const bv_body *body = sim->bodies;
+    lanes d[PARTS][3], below[PARTS][3], strength[PARTS];
+    EACH_PART (p) {
+        bv_star *star = sim->plan->part[p].star;
+        EACH_AXIS (c) {
+            const double from = body[0].x[c], to = body[1].x[c], start = to - from;
+            const double lost = (to - (start - (start - to))) - (from + (start - to));
+            const lanes one = travel(s, &body[0], &rates[0], h, c, p),
+                        other = travel(s, &body[1], &rates[1], h, c, p);
+            *vec3_axis(&star[0].x, c) = from + one;
+            *vec3_axis(&star[1].x, c) = to + other;
+            d[p][c] = start + (other - one);
+            below[p][c] = ((start - d[p][c]) + (other - one)) + lost;
+        }
+        const vec3 x = vec3_of(d[p][0], d[p][1], d[p][2]);
+        const lanes r2 = vec3_square(x);
+        const lanes stretch =
+            vec3_dot(x, vec3_of(below[p][0], below[p][1], below[p][2])) * (3 / r2);
+        strength[p] = lanes_rsqrt_cubed(r2);
+        EACH_AXIS (c)
+            below[p][c] -= stretch * d[p][c];
+    }
+    movement moved = {0};
+    UNROLL
+    for (int i = 0; i < 2; i++) {
+        const double Gm = sim->set.G * (i == 0 ? body[1].m : -body[0].m);
+        EACH_AXIS (c) {
+            const double first = (Gm * strength[0][0]) * d[0][c][0];
+            EACH_PART (p) {
+                const lanes k = Gm * strength[p], gap = (k * d[p][c] - first) + k * below[p][c];
+                const lanes fresh =
+                    lanes_if_less(lanes_all(0), NODES->part[p], gap, lanes_all(first));
+                const lanes change = fresh - rates[i].a[c].part[p];
+                rates[i].a[c].part[p] = fresh;
+                moved.a_change += change * change;
+                moved.a += (gap + first) * (gap + first);
+            }
+        }
+    }
+    return moved;
+}
+
 typedef enum { CONVERGED, DIVERGED, NOT_FINITE, INTERRUPTED } outcome;
 
 typedef struct {
@@ -192,16 +260,8 @@ INLINE solution solve(shape s, bv_sim *sim, double h, body_rates *rates)
     const double rounding = 1e-17, noise = 1e-9;
     double last = 0;
     for (int iteration = 1; iteration <= MOST_ITERATIONS; iteration++) {
-        EACH_PART (p)
-            for (int i = 0; i < s.n; i++)
-                place_body(s, &sim->bodies[i], &rates[i], h, p, &plan->part[p].star[i]);
-        EACH_PART (p)
-            evaluate(s, plan, &plan->part[p]);
-        movement moved = {0};
-        EACH_PART (p)
-            for (int i = 0; i < s.n; i++)
-                collect(s, &sim->bodies[i], &plan->part[p].star[i], &plan->part[0].star[i], h, p,
-                        &rates[i], &moved);
+        const movement moved = s.few && s.n == 2 && !s.traits ? iterate_bare_pair(s, sim, h, rates)
+                                                              : iterate(s, sim, h, rates);
         const double a2 = lanes_sum(moved.a);
         double change = lanes_sum(moved.a_change) / (a2 + TINY); /* squared, as is `last` */
         if (s.traits & (BV_CHANGES_MASS | BV_CHANGES_SPIN))
