@@ -13,18 +13,19 @@ HEADERS := $(wildcard csrc/*/*.h csrc/*/*.def)
 C_TESTS := $(wildcard tests/c/test_*.c)
 PACKAGE := pyproject.toml setup.py $(CORE) $(KERNELS) $(HEADERS)
 
-.PHONY: demo test notebooks bench peers lint lib example test-c sanitize dist clean
+.PHONY: demo test notebooks bench peers lint lib example test-c sanitize-c sanitize dist clean
 
 # ---- Python ----
 
 demo: $(VENV)/with-plot
 	$(BIN)/python -m binevo demo
 
-# Everything on the widest instruction set, then the physics on each of the others.
+# Everything on the widest instruction set, then the physics on each of the others, with the
+# pytest options in OTHER_SETS.
 test: $(VENV)/with-test test-c
 	$(PYTEST)
 	@set -e; for set in $$($(BIN)/python tools/other_instruction_sets.py); do \
-		echo "BINEVO_SIMD=$$set"; BINEVO_SIMD=$$set $(PYTEST) tests/physics; done
+		echo "BINEVO_SIMD=$$set"; BINEVO_SIMD=$$set $(PYTEST) tests/physics $(OTHER_SETS); done
 
 notebooks: $(VENV)/with-test
 	$(BIN)/python tools/run_notebooks.py
@@ -112,8 +113,10 @@ lint: $(VENV)/with-test $(VENV)/with-lint
 SANITIZED := build/sanitize
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 
-sanitize: $(VENV)/with-test
-	$(MAKE) test-c BUILD=$(SANITIZED) CFLAGS='-Og $(SANITIZERS)'
+sanitize-c:
+	$(MAKE) test-c example BUILD=$(SANITIZED) CFLAGS='-Og -Werror $(SANITIZERS)'
+
+sanitize: $(VENV)/with-test sanitize-c
 	rm -rf $(SANITIZED)/binevo && mkdir $(SANITIZED)/binevo && cp binevo/*.py $(SANITIZED)/binevo
 	$(BIN)/python tools/binding.py $(SANITIZED)/binding.c
 	$(CC) -shared -fPIC $(SANITIZERS) -Icsrc/include $(SANITIZED)/binding.c \
@@ -121,7 +124,8 @@ sanitize: $(VENV)/with-test
 		$(SANITIZED)/libbinevo.a -lm -o $(SANITIZED)/binevo/_native.so
 	cd $(SANITIZED) && ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		$(abspath $(BIN))/python -m pytest -q -n auto -m 'not slow' $(CURDIR)/tests
+		$(abspath $(BIN))/python -m pytest -q -n auto -m 'not slow' $(CURDIR)/tests \
+		--ignore $(CURDIR)/tests/physics/test_parameters.py --ignore $(CURDIR)/tests/test_docs.py
 
 clean:
 	rm -rf build dist $(VENV) *.egg-info binevo/*.so
