@@ -8,9 +8,9 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-c
 PYTEST := $(BIN)/python -m pytest -q -n auto
 
 # The kernels are built once for each instruction set.
-CORE := $(wildcard csrc/numerics/*.c csrc/core/*.c csrc/stars/*.c csrc/api/*.c)
-KERNELS := $(wildcard csrc/effects/*.c csrc/drivers/*.c csrc/drivers/*/*.c csrc/run/*.c)
-HEADERS := $(wildcard csrc/*/*.h csrc/*/*/*.h csrc/*/*.def)
+CORE := $(sort $(shell find csrc/numerics csrc/core csrc/stars csrc/api csrc/lives -name "*.c"))
+KERNELS := $(sort $(shell find csrc/effects csrc/drivers csrc/run -name "*.c"))
+HEADERS := $(sort $(shell find csrc -name "*.h" -o -name "*.def"))
 C_TESTS := tests/c/main.c $(wildcard tests/c/test_*.c)
 KERNEL_TESTS := $(wildcard tests/c/*_check.c)
 PACKAGE := pyproject.toml setup.py $(CORE) $(KERNELS) $(HEADERS)

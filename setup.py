@@ -23,7 +23,7 @@ def files(*patterns):
     return sorted(str(path) for pattern in patterns for path in Path("csrc").glob(pattern))
 
 
-KERNELS = files("effects/*.c", "drivers/**/*.c", "run/*.c")
+KERNELS = files("effects/**/*.c", "drivers/**/*.c", "run/*.c")
 
 
 class BuildCore(build_ext):
@@ -54,7 +54,7 @@ setup(
     ext_modules=[
         Extension(
             "binevo._native",
-            sources=files("numerics/*.c", "core/*.c", "stars/*.c", "api/*.c"),
+            sources=files("numerics/*.c", "core/*.c", "stars/**/*.c", "api/*.c", "lives/*.c"),
             depends=files("**/*.h", "*/*.def") + KERNELS,
             include_dirs=["csrc", "csrc/include"],
             libraries=["m"],

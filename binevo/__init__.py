@@ -38,7 +38,7 @@ from ._sim.star import Star
 from ._tables.mesa import MesaData, read_mesa
 from ._tables.track import Track
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # The values of the parameter "coordinates", under REBOUNDx's names.
 coordinates = {"JACOBI": 0, "BARYCENTRIC": 1, "PARTICLE": 2}

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "effects/roche_lobe.h"
+#include "effects/paper/roche_lobe.h"
 
 extern const bv_engine bv_engine_portable;
 #ifdef __x86_64__

@@ -1,5 +1,5 @@
 /* Sampling a run into columns that stay with their bodies. */
-#include "effects/star_records.h"
+#include "effects/stellar/star_records.h"
 #include "numerics/elements.h"
 
 static void blank(double *values, size_t count)

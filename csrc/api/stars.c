@@ -1,7 +1,7 @@
 /* Adding ageing stars, reading them, and choosing their physics. */
 #include <string.h>
 
-#include "effects/star_records.h"
+#include "effects/stellar/star_records.h"
 
 /* A mass that is given with a track may differ from the track's by this share. */
 #define SAME_MASS 0.01

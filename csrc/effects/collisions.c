@@ -1,5 +1,5 @@
 /* Bodies that touch merge, or halt the run, as the setting "collision" says. */
-#include "effects/merger.h"
+#include "effects/laws/merger.h"
 
 /* Test particles meet each other only if one has a radius. Without any, they cost no search. */
 static bv_status prepare(bv_sim *sim, bv_effect *effect)

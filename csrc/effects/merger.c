@@ -1,9 +1,9 @@
 /* Mergers. One of the two bodies is the host: the remnant is that body, grown by the other. */
-#include "effects/merger.h"
+#include "effects/laws/merger.h"
 
 #include <string.h>
 
-#include "effects/stars.h"
+#include "effects/stellar/stars.h"
 
 /* The moments of inertia add, and so do the spins' angular momenta. A host without a moment of
  * inertia has a spin that nothing changes, or none, and stays so. */

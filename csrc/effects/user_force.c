@@ -1,6 +1,6 @@
 /* The caller's own force. It is called for one instant at a time, while the simulation shows the
  * bodies and the time of that instant in place of its own. */
-#include "effects/shared.h"
+#include "effects/laws/shared.h"
 
 typedef struct {
     bv_sim *sim;

@@ -1,5 +1,5 @@
 /* The effects and the run loop of this build, gathered for the core. */
-#include "effects/shared.h"
+#include "effects/laws/shared.h"
 #include "run/run.h"
 
 #define EFFECT(name) extern BV_KIND(name);
