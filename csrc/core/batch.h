@@ -18,7 +18,7 @@ typedef struct {
     lanes
         mass_scale; /* under averaging, what errors of the mass are measured against, if not that */
     lanes exchanging; /* under averaging, the share of the time that it trades mass with another */
-} bv_star;
+} bv_batch_body;
 
 typedef struct {
     bv_effect **effects; /* in the order in which they act; NULL ends them */
@@ -33,7 +33,7 @@ struct bv_batch {
     lanes
         step_rate; /* effects raise it to 1 / (the longest step within an orbit that they allow) */
     lanes spread;  /* under averaging, the range of ln(separation) that an instant stands for */
-    bv_star *star;
+    bv_batch_body *body;
     lanes *variable, *variable_rate;
     int n, massive, variables;
     int part;      /* a step has PARTS batches; this tells them apart */
@@ -59,7 +59,7 @@ struct bv_batch {
              second_ < (batch)->n && ((j) = (batch)->order[second_], true); second_++)
 
 /* Changes the acceleration of `one` relative to `other` by `relative`, conserving momentum. */
-INLINE void bv_pull_apart(bv_star *one, bv_star *other, vec3 relative)
+INLINE void bv_pull_apart(bv_batch_body *one, bv_batch_body *other, vec3 relative)
 {
     const lanes inverse = 1 / (one->m + other->m);
     vec3_push(&one->a, other->m * inverse, relative);
@@ -84,7 +84,7 @@ INLINE void bv_find_structure_and_spins(bv_batch *batch)
     bv_find_structure(batch);
     for (int i = 0; i < batch->n && (batch->with_structure.traits & BV_CHANGES_SPIN); i++) {
         const bv_body *body = &batch->sim->bodies[i];
-        bv_star *star = &batch->star[i];
+        bv_batch_body *star = &batch->body[i];
         if ((body->roles & BV_INERTIA_VARIES) && body->inertia > 0)
             vec3_put(&star->spin, vec3_scale(body->inertia / star->inertia, vec3_get(&star->spin)));
     }
@@ -95,7 +95,7 @@ INLINE void bv_add_rates(bv_batch *batch, const bv_effect_list *list, int n)
 {
     batch->step_rate = lanes_all(0);
     if (list->traits & BV_CHANGES_BODIES) {
-        for (bv_star *star = batch->star; star < batch->star + n; star++) {
+        for (bv_batch_body *star = batch->body; star < batch->body + n; star++) {
             star->m_rate = star->exchanging = lanes_all(0);
             vec3_put(&star->torque, vec3_zero());
             vec3_put(&star->shift, vec3_zero());
@@ -111,12 +111,12 @@ INLINE void bv_add_rates(bv_batch *batch, const bv_effect_list *list, int n)
 INLINE void bv_find_rates(bv_batch *batch, const bv_effect_list *list, int n)
 {
     for (int i = 0; i < n; i++)
-        vec3_put(&batch->star[i].a, vec3_zero());
+        vec3_put(&batch->body[i].a, vec3_zero());
     bv_add_rates(batch, list, n);
 }
 
 /* Puts what is stored of a body, but for its position and velocity, in every lane. */
-INLINE void bv_load_body(bv_star *star, const bv_body *body)
+INLINE void bv_load_body(bv_batch_body *star, const bv_body *body)
 {
     vec3_put(&star->spin, vec3_spread(bv_spin_of(body)));
     star->m = lanes_all(body->m);
@@ -126,7 +126,7 @@ INLINE void bv_load_body(bv_star *star, const bv_body *body)
 }
 
 /* Stores the structure of the first lane, keeping the spin's angular momentum. */
-INLINE void bv_store_structure(bv_body *body, const bv_star *star)
+INLINE void bv_store_structure(bv_body *body, const bv_batch_body *star)
 {
     body->r = star->r[0];
     body->luminosity = star->luminosity[0];
@@ -143,9 +143,9 @@ static inline void bv_load_present(const bv_sim *sim, bv_batch *batch)
     batch->t = lanes_all(sim->set.t + sim->into_step);
     batch->averaged = false;
     for (int i = 0; i < sim->n; i++) {
-        vec3_put(&batch->star[i].x, vec3_all(sim->bodies[i].x));
-        vec3_put(&batch->star[i].v, vec3_all(sim->bodies[i].v));
-        bv_load_body(&batch->star[i], &sim->bodies[i]);
+        vec3_put(&batch->body[i].x, vec3_all(sim->bodies[i].x));
+        vec3_put(&batch->body[i].v, vec3_all(sim->bodies[i].v));
+        bv_load_body(&batch->body[i], &sim->bodies[i]);
     }
     for (int k = 0; k < batch->variables; k++)
         batch->variable[k] = lanes_all(bv_variables(sim)[k].stored->value);
@@ -157,7 +157,7 @@ static inline void bv_present(bv_sim *sim, bv_batch *batch)
 {
     bv_load_present(sim, batch);
     for (int i = 0; i < sim->n && batch->with_structure.effects[0]; i++)
-        bv_store_structure(&sim->bodies[i], &batch->star[i]);
+        bv_store_structure(&sim->bodies[i], &batch->body[i]);
 }
 
 #endif

@@ -21,7 +21,7 @@ void bv_gravity(bv_batch *batch);
 INLINE void bv_gravity_of_few(bv_batch *batch, int n)
 {
     vec3 a[3] = {vec3_zero(), vec3_zero(), vec3_zero()};
-    bv_star *star = batch->star;
+    bv_batch_body *star = batch->body;
     UNROLL
     for (int i = 0; i < n; i++) {
         UNROLL

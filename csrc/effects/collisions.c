@@ -12,7 +12,7 @@ static bv_status prepare(bv_sim *sim, bv_effect *effect)
     return BV_OK;
 }
 
-INLINE lanes touching(const bv_effect *effect, const bv_star *one, const bv_star *other)
+INLINE lanes touching(const bv_effect *effect, const bv_batch_body *one, const bv_batch_body *other)
 {
     (void)effect;
     return one->r + other->r;

@@ -32,7 +32,7 @@ static bool load_instant(work *w, const bv_batch *batch, int lane)
 {
     double sum = 0;
     for (int i = 0; i < batch->n; i++) {
-        const bv_star *star = &batch->star[i];
+        const bv_batch_body *star = &batch->body[i];
         bv_body *body = &w->bodies[i];
         *body = w->sim->bodies[i];
         body->m = star->m[lane];
@@ -65,7 +65,7 @@ static bool call_at(work *w, double t)
 static bool is_one_instant(const bv_batch *batch)
 {
     bool same = batch->t[0] == batch->t[WIDTH - 1];
-    for (const bv_star *star = batch->star; star < batch->star + batch->n && same; star++) {
+    for (const bv_batch_body *star = batch->body; star < batch->body + batch->n && same; star++) {
         const triple gap = tri_step(in_lane(&star->x, WIDTH - 1), -1, in_lane(&star->x, 0));
         same = tri_dot(gap, gap) == 0;
     }
@@ -86,7 +86,7 @@ static void rates(const bv_effect *effect, bv_batch *batch)
                 !w->sim->user.failed && load_instant(w, batch, lane) && call_at(w, batch->t[lane]);
         for (int i = 0; i < batch->n; i++)
             for (int c = 0; c < 3; c++)
-                (*vec3_axis(&batch->star[i].a, c))[lane] = good ? w->accelerations[3 * i + c] : NAN;
+                (*vec3_axis(&batch->body[i].a, c))[lane] = good ? w->accelerations[3 * i + c] : NAN;
     }
 }
 

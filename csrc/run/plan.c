@@ -26,7 +26,7 @@ static bv_status lay_out_batches(bv_sim *sim)
 {
     const size_t n = (size_t)sim->n, variables = (size_t)sim->variable_count;
     const size_t values = (n + BV_GROUP_SIZE) * sizeof(row), pieces = 3 * PARTS + 4;
-    const size_t per_body = PARTS * sizeof(bv_star) + sizeof(bv_body) + sizeof(int);
+    const size_t per_body = PARTS * sizeof(bv_batch_body) + sizeof(bv_body) + sizeof(int);
     const size_t per_variable = 2 * sizeof(row) + sizeof(bv_variable);
     BV_TRY(bv_reserve(sim, &sim->plan_space,
                       n * per_body + variables * per_variable + values + BV_ALIGNMENT * pieces));
@@ -53,7 +53,7 @@ static bv_status lay_out_batches(bv_sim *sim)
                             .sim = sim,
                             .with_structure = plan->part->with_structure,
                             .active = plan->part->active};
-        batch->star = bv_take_space(&space, n * sizeof(bv_star));
+        batch->body = bv_take_space(&space, n * sizeof(bv_batch_body));
         batch->variable = bv_take_space(&space, variables * sizeof(lanes));
         batch->variable_rate = bv_take_space(&space, variables * sizeof(lanes));
     }
@@ -180,6 +180,6 @@ bv_status bv_update_structure(bv_sim *sim, int first, int count)
     BV_TRY(lay_out_batches(sim));
     bv_load_present(sim, sim->plan->part);
     for (int i = first; i < first + count; i++)
-        bv_store_structure(&sim->bodies[i], &sim->plan->part->star[i]);
+        bv_store_structure(&sim->bodies[i], &sim->plan->part->body[i]);
     return BV_OK;
 }

@@ -84,13 +84,13 @@ static inline bv_status prepare_swelling(bv_sim *sim, bv_effect *effect)
 static inline void swell(const bv_effect *effect, bv_batch *batch)
 {
     const lanes size = 1 + age_in(effect, batch);
-    batch->star->inertia = FIRST_INERTIA * size * size;
+    batch->body->inertia = FIRST_INERTIA * size * size;
 }
 
 static inline void twist(const bv_effect *effect, bv_batch *batch)
 {
     const double rate = params_of(effect)->amount / params_of(effect)->T;
-    bv_star *star = batch->star;
+    bv_batch_body *star = batch->body;
     vec3_push(&star->torque, -rate * star->inertia, vec3_get(&star->spin));
     star->torque.y += rate * FIRST_INERTIA;
     grow_older(effect, batch);
@@ -122,7 +122,7 @@ static inline void tally(const bv_effect *effect, bv_batch *batch)
     }
     if (batch->n > 1)
         batch->variable_rate[slots[0]] +=
-            lanes_rsqrt(vec3_square(vec3_between(&batch->star[0].x, &batch->star[1].x))) / p->T;
+            lanes_rsqrt(vec3_square(vec3_between(&batch->body[0].x, &batch->body[1].x))) / p->T;
 }
 
 PROBE(tallies, .body_size = sizeof(bv_variable), .body_state = tally_state,
@@ -139,7 +139,7 @@ static inline bv_status prepare_wind(bv_sim *sim, bv_effect *effect)
 static inline void blow_harder(const bv_effect *effect, bv_batch *batch)
 {
     const lanes age = age_in(effect, batch);
-    batch->star->m_rate -= 3 * params_of(effect)->amount / params_of(effect)->T * age * age;
+    batch->body->m_rate -= 3 * params_of(effect)->amount / params_of(effect)->T * age * age;
     grow_older(effect, batch);
 }
 
@@ -175,7 +175,7 @@ static inline bv_status next_stage(bv_sim *sim, bv_effect *effect, bv_batch *bat
 static inline void blow_by_stage(const bv_effect *effect, bv_batch *batch)
 {
     const probe_params *p = params_of(effect);
-    batch->star->m_rate -= fmod(memory_of(effect)->stage, 2) * p->amount / p->T;
+    batch->body->m_rate -= fmod(memory_of(effect)->stage, 2) * p->amount / p->T;
     grow_older(effect, batch);
 }
 
@@ -195,7 +195,7 @@ static inline bv_status prepare_collapse(bv_sim *sim, bv_effect *effect)
 
 static inline void shrink(const bv_effect *effect, bv_batch *batch)
 {
-    batch->star->inertia = lanes_all(FIRST_INERTIA * (memory_of(effect)->stage == 0 ? 1 : 0.1));
+    batch->body->inertia = lanes_all(FIRST_INERTIA * (memory_of(effect)->stage == 0 ? 1 : 0.1));
 }
 
 static inline bv_status explode(bv_sim *sim, bv_effect *effect, bv_batch *batch)
@@ -223,7 +223,7 @@ static inline bv_status prepare_shining(bv_sim *sim, bv_effect *effect)
 
 static inline void shine(const bv_effect *effect, bv_batch *batch)
 {
-    batch->star->luminosity = batch->star->m * (1 + age_in(effect, batch));
+    batch->body->luminosity = batch->body->m * (1 + age_in(effect, batch));
     structures_found++;
 }
 
@@ -232,7 +232,7 @@ PROBE(shining, .prepare = prepare_shining, .structure = shine, .rates = grow_old
 static inline void blow_by_light(const bv_effect *effect, bv_batch *batch)
 {
     const probe_params *p = params_of(effect);
-    batch->star->m_rate -= p->amount / p->T * batch->star->luminosity;
+    batch->body->m_rate -= p->amount / p->T * batch->body->luminosity;
     winds_found++;
 }
 
@@ -242,7 +242,7 @@ PROBE(driven_wind, .prepare = prepare_wind, .rates = blow_by_light);
 
 static inline void expand(const bv_effect *effect, bv_batch *batch)
 {
-    batch->star->r = params_of(effect)->amount * (lanes_exp(age_in(effect, batch)) - 1);
+    batch->body->r = params_of(effect)->amount * (lanes_exp(age_in(effect, batch)) - 1);
 }
 
 PROBE(expanding, .prepare = prepare_shining, .structure = expand);

@@ -272,7 +272,7 @@ void bv_average_compound(const bv_averager *a, const bv_slow_state *given, bv_av
     sum s;
     bv_set_scene(a, at->y, found, &s.scene);
     for (int i = 0; i < a->sim->n; i++)
-        found->radius[i] = a->sim->plan->part->star[i].r[0];
+        found->radius[i] = a->sim->plan->part->body[i].r[0];
     bv_average_effects(&s.scene, at, &s.effects);
     s.pace = 1;
     EACH_ORBIT (a, k)

@@ -29,7 +29,7 @@ static void evaluate(queue *q)
     for (int lane = 0; lane < q->count; lane++) {
         sample *s = q->result[lane];
         for (int i = 0; i < batch->n; i++) {
-            const bv_star *star = &batch->star[i];
+            const bv_batch_body *star = &batch->body[i];
             s->slow[i] = bv_has_role(a, i, BV_MASS_VARIES) ? star->m_rate[lane] : 0;
             tri_store(s->slow + a->spins + 3 * i, bv_has_role(a, i, BV_SPIN_VARIES)
                                                       ? vec3_lane(&star->torque, lane)
@@ -48,8 +48,8 @@ static void enqueue(queue *q, const bv_phase *bodies, sample *result)
     if (q->count == 0)
         bv_put_everywhere(batch, bodies);
     for (int i = 0; i < batch->n && q->count > 0; i++) {
-        vec3_set_lane(&batch->star[i].x, q->count, bodies[i].x);
-        vec3_set_lane(&batch->star[i].v, q->count, bodies[i].v);
+        vec3_set_lane(&batch->body[i].x, q->count, bodies[i].x);
+        vec3_set_lane(&batch->body[i].v, q->count, bodies[i].v);
     }
     BV_ASSUME(q->count >= 0 && q->count < WIDTH);
     q->result[q->count++] = result;
@@ -96,7 +96,7 @@ INLINE vec3 side_rates(const bv_scene *scene, int k, int side, const sample *apa
 {
     const bv_averager *a = scene->a;
     const bv_members members = a->tree.side[k][side];
-    const bv_star *star = a->sim->plan->part->star;
+    const bv_batch_body *star = a->sim->plan->part->body;
     vec3 sum = vec3_zero();
     *m_rate = lanes_all(0);
     EACH_MEMBER (members, i) {
@@ -125,8 +125,8 @@ INLINE void visit(const bv_scene *scene, int k, int j, const bv_phase *bodies, c
     const vec3 x = vec3_mix(r * c, along, r * s, ahead);
     const vec3 v = vec3_mix(-speed * s, along, speed * (o->e + c), ahead);
     EACH_MEMBER (a->tree.side[k][1], i) {
-        vec3_put(&batch->star[i].x, vec3_step(x, lanes_all(1), vec3_spread(bodies[i].x)));
-        vec3_put(&batch->star[i].v, vec3_step(v, lanes_all(1), vec3_spread(bodies[i].v)));
+        vec3_put(&batch->body[i].x, vec3_step(x, lanes_all(1), vec3_spread(bodies[i].x)));
+        vec3_put(&batch->body[i].v, vec3_step(v, lanes_all(1), vec3_spread(bodies[i].v)));
     }
     batch->spread = bv_spread_at(ring, o->e, j);
     bv_find_rates(batch, &batch->active, batch->n);
@@ -135,10 +135,10 @@ INLINE void visit(const bv_scene *scene, int k, int j, const bv_phase *bodies, c
     EACH_MEMBER (bv_members_of(a, k), i) {
         const int spin = a->spins + 3 * i;
         if (bv_has_role(a, i, BV_MASS_VARIES))
-            add(sums, i, dt * (batch->star[i].m_rate - apart->slow[i]));
+            add(sums, i, dt * (batch->body[i].m_rate - apart->slow[i]));
         if (bv_has_role(a, i, BV_SPIN_VARIES))
             add_vector(sums, spin, dt,
-                       vec3_sub(vec3_get(&batch->star[i].torque), vec3_all(apart->slow + spin)));
+                       vec3_sub(vec3_get(&batch->body[i].torque), vec3_all(apart->slow + spin)));
     }
     BV_ASSUME(a->variables > 0 && a->elements <= MOST_VARIABLES);
     for (int q = a->variables; q < a->elements; q++)

@@ -20,8 +20,8 @@
 
 /* Positions and velocities of a pair, about its barycentre, at the longitude of `outward`: a unit
  * vector across `pole`. Gives the separation. */
-INLINE lanes place_pair(bv_star *one, bv_star *other, double G, vec3 outward, vec3 pole, vec3 h,
-                        vec3 e)
+INLINE lanes place_pair(bv_batch_body *one, bv_batch_body *other, double G, vec3 outward, vec3 pole,
+                        vec3 h, vec3 e)
 {
     const lanes h2 = vec3_square(h), per_h = lanes_rsqrt(h2), mass = one->m + other->m;
     const vec3 normal = vec3_scale(per_h, h);
@@ -44,12 +44,12 @@ bv_phase bv_place_at_node(const bv_averager *a, int k, triple pole, const bv_nod
     bv_batch *batch = a->sim->plan->part;
     const double *L = node->quantity + a->elements;
     for (int side = 0; side < 2; side++)
-        batch->star[orbit->body[side]].m = lanes_all(node->quantity[orbit->body[side]]);
-    place_pair(&batch->star[orbit->body[0]], &batch->star[orbit->body[1]], batch->G,
+        batch->body[orbit->body[side]].m = lanes_all(node->quantity[orbit->body[side]]);
+    place_pair(&batch->body[orbit->body[0]], &batch->body[orbit->body[1]], batch->G,
                vec3_spread(node->outward), vec3_spread(pole),
                vec3_spread(tri_scale(1 / bv_orbital_mass(orbit, node->quantity), tri_load(L))),
                vec3_all(L + 3));
-    const bv_star *one = &batch->star[orbit->body[0]], *other = &batch->star[orbit->body[1]];
+    const bv_batch_body *one = &batch->body[orbit->body[0]], *other = &batch->body[orbit->body[1]];
     return (bv_phase){tri_step(vec3_first(&other->x), -1, vec3_first(&one->x)),
                       tri_step(vec3_first(&other->v), -1, vec3_first(&one->v))};
 }
@@ -82,7 +82,7 @@ INLINE void load_periodic_parts(const pass *p, int j, bv_batch *batch)
     const bv_averager *a = p->a;
     for (int i = 0; i < batch->n; i++)
         if (p->varies[i])
-            batch->star[i].m = value_at(p, true, i, j);
+            batch->body[i].m = value_at(p, true, i, j);
     if (!p->constant_structure) {
         for (int k = 0; k < batch->variables; k++)
             batch->variable[k] = value_at(p, true, a->variables + k, j);
@@ -92,7 +92,7 @@ INLINE void load_periodic_parts(const pass *p, int j, bv_batch *batch)
     }
     for (int i = 0; i < batch->n; i++)
         if (p->varies[a->spins + 3 * i])
-            vec3_put(&batch->star[i].spin, vec3_scale(1 / batch->star[i].inertia,
+            vec3_put(&batch->body[i].spin, vec3_scale(1 / batch->body[i].inertia,
                                                       vector_at(p, true, a->spins + 3 * i, j)));
 }
 
@@ -112,7 +112,7 @@ INLINE vec3 without_rounding(const pass *p, const bv_batch *batch, vec3 L_rate, 
     for (int side = 0; side < 2; side++)
         if (p->varies[p->a->spins + 3 * p->orbit->body[side]])
             to_spins = vec3_step(to_spins, lanes_all(1),
-                                 vec3_get(&batch->star[p->orbit->body[side]].torque));
+                                 vec3_get(&batch->body[p->orbit->body[side]].torque));
     const vec3 total = vec3_step(L_rate, lanes_all(1), to_spins);
     const lanes size = vec3_square(total), rounding = (TORQUE_ROUNDING * TORQUE_ROUNDING) * lever;
     return vec3_of(lanes_if_less(size, rounding, -to_spins.x, L_rate.x),
@@ -127,7 +127,7 @@ INLINE lanes visit(const pass *p, bool periodic, int j, lanes *dt, vec3 *recoil)
     const bv_ring *ring = &p->orbit->ring;
     const bv_ellipse *o = p->ellipse;
     bv_batch *batch = a->sim->plan->part;
-    bv_star *one = &batch->star[p->orbit->body[0]], *other = &batch->star[p->orbit->body[1]];
+    bv_batch_body *one = &batch->body[p->orbit->body[0]], *other = &batch->body[p->orbit->body[1]];
     if (periodic)
         load_periodic_parts(p, j, batch);
     const lanes per_mass = 1 / (one->m + other->m);
@@ -165,9 +165,9 @@ INLINE lanes visit(const pass *p, bool periodic, int j, lanes *dt, vec3 *recoil)
         vec3_mix(per_mu, vec3_cross(vec3_step(f, -mu_rate, v), h), per_mu, vec3_cross(v, torque)));
     for (int i = 0; i < batch->n; i++) {
         if (p->varies[i])
-            lanes_store(ring->increment[i] + j, *dt * batch->star[i].m_rate);
+            lanes_store(ring->increment[i] + j, *dt * batch->body[i].m_rate);
         if (p->varies[a->spins + 3 * i])
-            store_increments(ring, a->spins + 3 * i, j, *dt, vec3_get(&batch->star[i].torque));
+            store_increments(ring, a->spins + 3 * i, j, *dt, vec3_get(&batch->body[i].torque));
     }
     for (int k = 0; k < batch->variables; k++)
         lanes_store(ring->increment[a->variables + k] + j, *dt * batch->variable_rate[k]);

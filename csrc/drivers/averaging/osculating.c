@@ -192,7 +192,7 @@ static bool osculate(const bv_averager *a, osculation *now, triple *kicks)
 static void guess_parts(const bv_averager *a, const bv_mean_orbit *orbit, osculation *now)
 {
     bv_batch *batch = a->sim->plan->part;
-    const bv_star *one = &batch->star[orbit->body[0]], *other = &batch->star[orbit->body[1]];
+    const bv_batch_body *one = &batch->body[orbit->body[0]], *other = &batch->body[orbit->body[1]];
     bv_find_rates(batch, &batch->active, batch->n);
     const vec3 x = vec3_between(&one->x, &other->x), f = vec3_between(&one->a, &other->a);
     const double pull = -tri_dot(vec3_first(&f), now->outward) * vec3_square(x)[0] /

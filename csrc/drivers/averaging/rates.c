@@ -6,7 +6,7 @@
 
 static void load_spins(const bv_averager *a, const double *y)
 {
-    bv_star *star = a->sim->plan->part->star;
+    bv_batch_body *star = a->sim->plan->part->body;
     for (int i = 0; i < a->sim->n; i++)
         if (bv_has_role(a, i, BV_SPIN_VARIES))
             vec3_put(&star[i].spin,
@@ -17,10 +17,10 @@ void bv_load_slow_state(const bv_averager *a, const double *y)
 {
     bv_batch *batch = a->sim->plan->part;
     for (int i = 0; i < a->sim->n; i++) {
-        bv_load_body(&batch->star[i], &a->sim->bodies[i]);
-        vec3_put(&batch->star[i].x, vec3_zero());
-        vec3_put(&batch->star[i].v, vec3_zero());
-        batch->star[i].m = batch->star[i].mass_scale = lanes_all(y[i]);
+        bv_load_body(&batch->body[i], &a->sim->bodies[i]);
+        vec3_put(&batch->body[i].x, vec3_zero());
+        vec3_put(&batch->body[i].v, vec3_zero());
+        batch->body[i].m = batch->body[i].mass_scale = lanes_all(y[i]);
     }
     for (int k = 0; k < batch->variables; k++)
         batch->variable[k] = lanes_all(y[a->variables + k]);
@@ -85,7 +85,7 @@ static void start_orbit(const bv_averager *a, int k, const bv_slow_state *at, bv
     average->period = BV_TAU * average->size * sqrt(average->size / mu);
     for (int side = 0; side < 2; side++) {
         const int i = orbit->body[side];
-        const double inertia = a->sim->plan->part->star[i].inertia[0];
+        const double inertia = a->sim->plan->part->body[i].inertia[0];
         if (bv_has_role(a, i, BV_SPIN_VARIES) && bv_is_single(orbit->side[side]))
             found->spin_scale[i] =
                 bv_max(found->spin_scale[i], SLOWEST_SPIN * inertia * BV_TAU / average->period);
@@ -119,7 +119,7 @@ static void take_present_rates(const bv_averager *a, bv_average *found)
     bv_batch *batch = a->sim->plan->part;
     bv_find_rates(batch, &batch->active, batch->n);
     for (int i = 0; i < batch->n; i++) {
-        const bv_star *star = &batch->star[i];
+        const bv_batch_body *star = &batch->body[i];
         const triple torque =
             bv_has_role(a, i, BV_SPIN_VARIES) ? vec3_first(&star->torque) : (triple){0};
         found->rate[i] = bv_has_role(a, i, BV_MASS_VARIES) ? star->m_rate[0] : 0;
@@ -178,7 +178,7 @@ bool bv_average_orbits(const bv_averager *a, const bv_slow_state *at, bv_average
     sim->plan->part->t = lanes_all(sim->set.t + at->later);
     bv_load_slow_state(a, at->y);
     for (int i = 0; i < sim->n; i++)
-        found->mass_scale[i] = sim->plan->part->star[i].mass_scale[0];
+        found->mass_scale[i] = sim->plan->part->body[i].mass_scale[0];
     EACH_ORBIT (a, k)
         start_orbit(a, k, at, found);
     if (at->without_rates && !a->compound && !(sim->set.exit_max_distance > 0) &&

@@ -51,8 +51,8 @@ void bv_arrange(const bv_scene *scene, const bv_phase *orbits, int about, bv_pha
 void bv_put_everywhere(bv_batch *batch, const bv_phase *bodies)
 {
     for (int i = 0; i < batch->n; i++) {
-        vec3_put(&batch->star[i].x, vec3_spread(bodies[i].x));
-        vec3_put(&batch->star[i].v, vec3_spread(bodies[i].v));
+        vec3_put(&batch->body[i].x, vec3_spread(bodies[i].x));
+        vec3_put(&batch->body[i].v, vec3_spread(bodies[i].v));
     }
 }
 
@@ -90,7 +90,7 @@ void bv_place_closest(const bv_averager *a, const double *y, const bv_average *f
         orbits[k] = found->orbit[k].swing > 0 ? swung_inwards(&found->orbit[k]) : orbits[k];
     arrange_all(&scene, orbits, bodies);
     for (int i = 0; i < batch->n; i++) {
-        vec3_set_lane(&batch->star[i].x, SWUNG, bodies[i].x);
-        vec3_set_lane(&batch->star[i].v, SWUNG, bodies[i].v);
+        vec3_set_lane(&batch->body[i].x, SWUNG, bodies[i].x);
+        vec3_set_lane(&batch->body[i].v, SWUNG, bodies[i].v);
     }
 }

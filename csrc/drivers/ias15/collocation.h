@@ -115,10 +115,10 @@ INLINE void load_constants(shape s, bv_sim *sim, double h)
         bv_batch *batch = &sim->plan->part[p];
         for (int i = 0; i < s.n; i++) {
             if (s.traits) {
-                bv_load_body(&batch->star[i], &sim->bodies[i]);
+                bv_load_body(&batch->body[i], &sim->bodies[i]);
             } else {
-                batch->star[i].m = lanes_all(sim->bodies[i].m);
-                batch->star[i].r = lanes_all(sim->bodies[i].r);
+                batch->body[i].m = lanes_all(sim->bodies[i].m);
+                batch->body[i].r = lanes_all(sim->bodies[i].r);
             }
         }
         if (s.traits) {
@@ -143,7 +143,7 @@ INLINE lanes travel(shape s, const bv_body *body, const body_rates *rates, doubl
 }
 
 INLINE void place_body(shape s, const bv_body *body, const body_rates *rates, double h, int p,
-                       bv_star *restrict star)
+                       bv_batch_body *restrict star)
 {
     EACH_AXIS (c) {
         *vec3_axis(&star->x, c) = body->x[c] + travel(s, body, rates, h, c, p);
@@ -191,8 +191,9 @@ typedef struct {
     lanes slow_change; /* of masses, spins and variables over the step, relative to their values */
 } movement;
 
-INLINE void collect(shape s, const bv_body *body, const bv_star *star, const bv_star *first,
-                    double h, int p, body_rates *restrict rates, movement *moved)
+INLINE void collect(shape s, const bv_body *body, const bv_batch_body *star,
+                    const bv_batch_body *first, double h, int p, body_rates *restrict rates,
+                    movement *moved)
 {
     moved->a += vec3_square(vec3_get(&star->a));
     moved->a_change += renew_vector(rates->a, &star->a, &first->a, p);
@@ -218,7 +219,7 @@ INLINE movement iterate(shape s, bv_sim *sim, double h, body_rates *rates)
     bv_plan *plan = sim->plan;
     EACH_PART (p)
         for (int i = 0; i < s.n; i++)
-            place_body(s, &sim->bodies[i], &rates[i], h, p, &plan->part[p].star[i]);
+            place_body(s, &sim->bodies[i], &rates[i], h, p, &plan->part[p].body[i]);
     for (int k = 0; k < variables(s, sim); k++) {
         const bv_variable *stored = bv_variables(sim)[k].stored;
         EACH_PART (p)
@@ -230,7 +231,7 @@ INLINE movement iterate(shape s, bv_sim *sim, double h, body_rates *rates)
     movement moved = {0};
     EACH_PART (p)
         for (int i = 0; i < s.n; i++)
-            collect(s, &sim->bodies[i], &plan->part[p].star[i], &plan->part[0].star[i], h, p,
+            collect(s, &sim->bodies[i], &plan->part[p].body[i], &plan->part[0].body[i], h, p,
                     &rates[i], &moved);
     for (int k = 0; k < variables(s, sim); k++) {
         EACH_PART (p) {
@@ -251,7 +252,7 @@ INLINE movement iterate_bare_pair(shape s, bv_sim *sim, double h, body_rates *ra
     const bv_body *body = sim->bodies;
     lanes d[PARTS][3], below[PARTS][3], strength[PARTS];
     EACH_PART (p) {
-        bv_star *star = sim->plan->part[p].star;
+        bv_batch_body *star = sim->plan->part[p].body;
         EACH_AXIS (c) {
             const double from = body[0].x[c], to = body[1].x[c], start = to - from;
             const double lost = (to - (start - (start - to))) - (from + (start - to));

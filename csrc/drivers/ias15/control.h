@@ -98,7 +98,7 @@ INLINE double error_ratio2(shape s, const bv_sim *sim, const body_rates *rates, 
             worst = bv_max(worst, ratio * ratio);
         }
         if (spin_varies(s, body)) {
-            const bv_star *last = &sim->plan->part[PARTS - 1].star[i];
+            const bv_batch_body *last = &sim->plan->part[PARTS - 1].body[i];
             const triple spin = bv_spin_of(body);
             const double size2 = tri_dot(spin, spin) +
                                  vec3_square(vec3_get(&last->spin))[WIDTH - 1] +

@@ -76,7 +76,7 @@ static bool starts_well(bv_sim *sim)
     bv_load_present(sim, plan->part);
     evaluate(s, plan, plan->part);
     double sum = 0;
-    for (const bv_star *star = plan->part->star; star < plan->part->star + s.n; star++) {
+    for (const bv_batch_body *star = plan->part->body; star < plan->part->body + s.n; star++) {
         sum += vec3_square(star->a)[0];
         if (s.traits & BV_CHANGES_BODIES)
             sum += star->m_rate[0] + vec3_square(star->torque)[0];
@@ -91,7 +91,7 @@ INLINE bool ends_in_range(shape s, const bv_sim *sim, const body_rates *rates, d
     double sum = 0;
     for (int i = 0; i < s.n; i++) {
         const bv_body *body = &sim->bodies[i];
-        const bv_star *star = &sim->plan->part[PARTS - 1].star[i];
+        const bv_batch_body *star = &sim->plan->part[PARTS - 1].body[i];
         sum += fabs(star->x.x[WIDTH - 1]) + fabs(star->x.y[WIDTH - 1]) + fabs(star->x.z[WIDTH - 1]);
         if (mass_varies(s, body) && !(body->m + over_step(h, &rates[i].m) > 0))
             return false;

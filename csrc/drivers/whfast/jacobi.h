@@ -71,7 +71,7 @@ INLINE void drift(const workspace *w, int n, double dt, bv_phase *jacobi)
         bv_kepler_drift(w->mu[i], dt, &jacobi[i]);
 }
 
-INLINE triple spin_rate(const bv_body *body, const bv_star *star)
+INLINE triple spin_rate(const bv_body *body, const bv_batch_body *star)
 {
     return body->roles & BV_SPIN_VARIES ? tri_scale(1 / body->inertia, vec3_first(&star->torque))
                                         : (triple){0};

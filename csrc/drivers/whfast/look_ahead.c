@@ -29,7 +29,7 @@ static double crossing_within(bv_sim *sim, const workspace *w, double done, doub
         const lanes s = NODES->part[p], rest = 1 - s, elapsed = done + dt * s;
         for (int i = 0; i < n; i++) {
             const bv_phase *from = &w->inertial[i], *to = &w->jacobi[i];
-            bv_star *star = &batch->star[i];
+            bv_batch_body *star = &batch->body[i];
             const vec3 bend = vec3_mix(dt * s * rest * rest, vec3_spread(from->v),
                                        -dt * s * s * rest, vec3_spread(to->v));
             const vec3 moved =
@@ -75,8 +75,8 @@ static void find_slow_rates(bv_sim *sim, const workspace *w)
     bv_load_present(sim, batch);
     bv_find_rates(batch, &sim->plan->coupled, sim->n);
     for (int i = 0; i < sim->n; i++) {
-        w->half_change[i].m = batch->star[i].m_rate[0];
-        w->half_change[i].spin = spin_rate(&sim->bodies[i], &batch->star[i]);
+        w->half_change[i].m = batch->body[i].m_rate[0];
+        w->half_change[i].spin = spin_rate(&sim->bodies[i], &batch->body[i]);
     }
     for (int k = 0; k < sim->variable_count; k++)
         w->variable_half_change[k] = batch->variable_rate[k][0];

@@ -32,9 +32,9 @@ static bv_status begin(bv_sim *sim, const char **refusal)
 static void find_interactions(bv_batch *batch, const workspace *w)
 {
     bv_gravity(batch);
-    triple centre = vec3_first(&batch->star[0].a);
+    triple centre = vec3_first(&batch->body[0].a);
     for (int i = 1; i < batch->n; i++) {
-        const triple own = tri_step(vec3_first(&batch->star[i].a), -1, centre), x = w->jacobi[i].x;
+        const triple own = tri_step(vec3_first(&batch->body[i].a), -1, centre), x = w->jacobi[i].x;
         const double r2 = tri_dot(x, x);
         centre = tri_step(centre, w->share[i], own);
         w->interaction[i] = tri_step(own, w->mu[i] / (r2 * sqrt(r2)), x);
@@ -53,7 +53,7 @@ INLINE void load_midpoint(const bv_sim *sim, const workspace *w, int n, int trai
     bv_batch *batch = sim->plan->part;
     for (int i = 0; i < n; i++) {
         const kicked_body *half = &w->half_change[i];
-        bv_star *star = &batch->star[i];
+        bv_batch_body *star = &batch->body[i];
         vec3_put(&star->v, vec3_spread(tri_step(w->inertial[i].v, 1, half->v)));
         if (traits & BV_CHANGES_SPIN)
             vec3_put(&star->spin,
@@ -93,7 +93,7 @@ INLINE double renew_half_changes(const bv_sim *sim, const workspace *w, int n, i
     double moved = 0, v_moved = 0, v2 = TINY;
     for (int i = 0; i < n; i++) {
         const bv_body *body = &sim->bodies[i];
-        const bv_star *star = &batch->star[i];
+        const bv_batch_body *star = &batch->body[i];
         kicked_body *half = &w->half_change[i];
         v_moved += renew_triple(&half->v, tri_scale(dt, vec3_first(&star->a)));
         v2 += tri_dot(w->inertial[i].v, w->inertial[i].v) + tri_dot(half->v, half->v);
@@ -120,7 +120,7 @@ INLINE bool apply_effects(bv_sim *sim, const workspace *w, int n, int traits, do
     batch->t = lanes_all(sim->set.t + h / 2);
     batch->averaged = false;
     for (int i = 0; i < n; i++) {
-        bv_load_body(&batch->star[i], &sim->bodies[i]);
+        bv_load_body(&batch->body[i], &sim->bodies[i]);
         w->half_change[i] = (kicked_body){0};
     }
     for (int k = 0; k < sim->variable_count; k++)
@@ -135,7 +135,7 @@ INLINE bool apply_effects(bv_sim *sim, const workspace *w, int n, int traits, do
                 w->inertial[i].v = tri_step(w->inertial[i].v, 2, w->half_change[i].v);
                 if (traits & BV_SHIFTS)
                     w->inertial[i].x =
-                        tri_step(w->inertial[i].x, h, vec3_first(&batch->star[i].shift));
+                        tri_step(w->inertial[i].x, h, vec3_first(&batch->body[i].shift));
             }
             return true;
         }
@@ -153,7 +153,7 @@ static bool change_masses(const bv_sim *sim, const workspace *w)
         const double m = sim->bodies[i].m + 2 * w->half_change[i].m;
         if (sim->bodies[i].m > 0 && !(m > 0))
             return false;
-        sim->plan->part->star[i].m = lanes_all(m);
+        sim->plan->part->body[i].m = lanes_all(m);
         total += m;
         w->mu[i] = sim->set.G * total;
         w->share[i] = i > 0 ? m / total : 1;
@@ -166,8 +166,8 @@ INLINE bool kick(bv_sim *sim, const workspace *w, int n, int traits, double h)
     bv_batch *batch = sim->plan->part;
     to_inertial(w, n, w->jacobi, w->inertial);
     for (int i = 0; i < n; i++) {
-        vec3_put(&batch->star[i].x, vec3_spread(w->inertial[i].x));
-        batch->star[i].m = lanes_all(sim->bodies[i].m);
+        vec3_put(&batch->body[i].x, vec3_spread(w->inertial[i].x));
+        batch->body[i].m = lanes_all(sim->bodies[i].m);
     }
     if (n > 2)
         find_interactions(batch, w);

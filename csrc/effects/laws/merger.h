@@ -17,12 +17,13 @@ bv_status bv_merge_peers(bv_sim *sim, int one, int other);
 void bv_join(bv_sim *sim, int survivor, int absorbed, bool absorbed_is_host);
 
 /* The separation at which two bodies are in contact. */
-typedef lanes contact_law(const bv_effect *effect, const bv_star *one, const bv_star *other);
+typedef lanes contact_law(const bv_effect *effect, const bv_batch_body *one,
+                          const bv_batch_body *other);
 
 INLINE lanes contact_boundary(const bv_effect *effect, const bv_batch *batch, int i, int j,
                               contact_law *law)
 {
-    const bv_star *one = &batch->star[i], *other = &batch->star[j];
+    const bv_batch_body *one = &batch->body[i], *other = &batch->body[j];
     return bv_separation_boundary(vec3_square(vec3_between(&one->x, &other->x)),
                                   law(effect, one, other), false);
 }

@@ -40,8 +40,8 @@ INLINE terms point_mass_terms(pn_orders p, lanes eta, lanes g, lanes v2, lanes r
 }
 
 /* The acceleration of `one` relative to `other`, over their total mass, for k = 1 / c. */
-INLINE vec3 point_mass_pull(pn_orders orders, double G, double k, const bv_star *one,
-                            const bv_star *other)
+INLINE vec3 point_mass_pull(pn_orders orders, double G, double k, const bv_batch_body *one,
+                            const bv_batch_body *other)
 {
     const vec3 x = vec3_between(&other->x, &one->x), v = vec3_between(&other->v, &one->v);
     const lanes u = lanes_rsqrt(vec3_square(x)), m = one->m + other->m;

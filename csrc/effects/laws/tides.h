@@ -26,7 +26,7 @@ INLINE lanes response_within(lanes k2, lanes radius, lanes distance)
     return (k2 * r) * (r2 * r2);
 }
 
-INLINE lanes tidal_response(const tidal_body *member, const bv_star *star, lanes distance)
+INLINE lanes tidal_response(const tidal_body *member, const bv_batch_body *star, lanes distance)
 {
     return response_within(lanes_all(member->k2), star->r, distance);
 }
@@ -52,7 +52,8 @@ INLINE tidal_force spinning_tide(vec3 d, vec3 v, vec3 spin, lanes u, lanes respo
     return f;
 }
 
-INLINE void apply_tide(bv_star *star, bv_star *companion, lanes inverse_mass, vec3 d, tidal_force f)
+INLINE void apply_tide(bv_batch_body *star, bv_batch_body *companion, lanes inverse_mass, vec3 d,
+                       tidal_force f)
 {
     const vec3 total = vec3_step(f.rest, f.radial, d);
     vec3_push(&star->a, companion->m * inverse_mass, total);

@@ -82,7 +82,7 @@ static void rates(const bv_effect *effect, bv_batch *batch)
 {
     const braked *members = effect->work.data;
     for (const braked *member = members; member < members + effect->members; member++) {
-        bv_star *star = &batch->star[member->body];
+        bv_batch_body *star = &batch->body[member->body];
         const vec3 spin = vec3_get(&star->spin);
         const lanes felt = lanes_min(lanes_all(member->saturation), vec3_square(spin));
         vec3_push(&star->torque, -strength(member, star->m, star->r) * felt, spin);

@@ -143,8 +143,8 @@ INLINE lanes per_mass(lanes m)
 }
 
 /* Like point_mass_pull(), for the `strength` G / c^2. */
-INLINE vec3 spin_spin_pull(double strength, const bv_star *one, const bv_star *other, vec3 S1,
-                           vec3 S2)
+INLINE vec3 spin_spin_pull(double strength, const bv_batch_body *one, const bv_batch_body *other,
+                           vec3 S1, vec3 S2)
 {
     const vec3 x = vec3_between(&other->x, &one->x);
     const lanes u = lanes_rsqrt(vec3_square(x)), u2 = u * u;
@@ -154,7 +154,7 @@ INLINE vec3 spin_spin_pull(double strength, const bv_star *one, const bv_star *o
 
 INLINE vec3 own_spin(const bv_batch *batch, int i)
 {
-    const bv_star *star = &batch->star[i];
+    const bv_batch_body *star = &batch->body[i];
     return batch->sim->bodies[i].roles & BV_SPIN_VARIES
                ? vec3_scale(star->inertia, vec3_get(&star->spin))
                : vec3_zero();
@@ -163,7 +163,7 @@ INLINE vec3 own_spin(const bv_batch *batch, int i)
 /* Adds the torques, and gives the pull. The spin of a test particle turns, and acts on nothing. */
 static vec3 turn_spins(bv_batch *batch, int i, int j, double strength, bool mutual)
 {
-    bv_star *one = &batch->star[i], *other = &batch->star[j];
+    bv_batch_body *one = &batch->body[i], *other = &batch->body[j];
     const vec3 x = vec3_between(&other->x, &one->x), v = vec3_between(&other->v, &one->v);
     const lanes u = lanes_rsqrt(vec3_square(x)), scale = (strength * u) * (u * u);
     const vec3 n = vec3_scale(u, x), h = vec3_cross(x, v), none = vec3_zero();
@@ -187,7 +187,7 @@ static void rates(const bv_effect *effect, bv_batch *batch)
     const double G = batch->G, k = w->inverse_c;
     const pn_orders orders = {p->pn_1PN != 0, p->pn_2PN != 0, p->pn_25PN != 0};
     EACH_PAIR (batch, i, j) {
-        bv_star *one = &batch->star[i], *other = &batch->star[j];
+        bv_batch_body *one = &batch->body[i], *other = &batch->body[j];
         vec3 pull = point_mass_pull(orders, G, k, one, other);
         if (effect->traits & BV_CHANGES_SPIN)
             pull = vec3_step(pull, lanes_all(1), turn_spins(batch, i, j, G * k * k, orders.second));
@@ -200,7 +200,8 @@ static void rates(const bv_effect *effect, bv_batch *batch)
     }
 }
 
-INLINE lanes merge_distance(const bv_effect *effect, const bv_star *one, const bv_star *other)
+INLINE lanes merge_distance(const bv_effect *effect, const bv_batch_body *one,
+                            const bv_batch_body *other)
 {
     const params *p = effect->params;
     const work *w = effect->work.data;

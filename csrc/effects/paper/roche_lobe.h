@@ -69,8 +69,8 @@ INLINE lanes ritter_rate(lanes mdot0, lanes overflow)
 
 /* The overflow at which that rate takes a `share` of the donor in one orbit at the separation `r`,
  * but at least 1. */
-INLINE lanes runaway_overflow(double G, double share, lanes mdot0, const bv_star *donor,
-                              const bv_star *accretor, lanes r)
+INLINE lanes runaway_overflow(double G, double share, lanes mdot0, const bv_batch_body *donor,
+                              const bv_batch_body *accretor, lanes r)
 {
     const lanes period = BV_TAU * r * lanes_sqrt(r / (G * (donor->m + accretor->m)));
     return lanes_max(lanes_log(share * donor->m / (mdot0 * period)), lanes_all(1));
@@ -91,7 +91,8 @@ INLINE void limit_step_by_exponent(bv_batch *batch, lanes overflow, lanes its_ra
 /* The stream arrives with the donor's velocity; a torque keeps the orbit's angular momentum; and a
  * shift of both stars keeps their barycentre. `x` and `v` are the accretor's, from the donor, and
  * `across` is the part of `v` across their line. */
-INLINE void add_stream(bv_star *donor, bv_star *accretor, lanes moved, vec3 x, vec3 v, vec3 across)
+INLINE void add_stream(bv_batch_body *donor, bv_batch_body *accretor, lanes moved, vec3 x, vec3 v,
+                       vec3 across)
 {
     const lanes per_total = 1 / (donor->m + accretor->m), stream = moved * per_total;
     vec3_push(&accretor->a, moved, vec3_mix(per_total, across, -(1 / accretor->m), v));
@@ -116,16 +117,16 @@ INLINE roche_flows find_flows(const bv_effect *effect, lanes radius, lanes lobe)
  * as it is. With a `steepness` of R / H_P, overflow raises e at no more than steepness Mdot /
  * M_reduced, and e decays at half of this rate, so that it decays at least as fast as it would have
  * grown. */
-INLINE lanes radial_damping(lanes steepness, const bv_star *donor, const bv_star *accretor,
-                            lanes lost)
+INLINE lanes radial_damping(lanes steepness, const bv_batch_body *donor,
+                            const bv_batch_body *accretor, lanes lost)
 {
     return 4 * (1 + steepness) * lost * (1 / donor->m + 1 / accretor->m);
 }
 
 /* Adds the recoil from a `wind` that leaves the donor with other than its velocity. `v` is the
  * accretor's relative velocity, and `across` its part across the line of centres. */
-INLINE void add_recoil(const roche_params *p, lanes wind, bv_star *donor, bv_star *accretor, vec3 v,
-                       vec3 across)
+INLINE void add_recoil(const roche_params *p, lanes wind, bv_batch_body *donor,
+                       bv_batch_body *accretor, vec3 v, vec3 across)
 {
     if (p->jloss_mode < AT_BARYCENTRE_SPEED)
         return;

@@ -42,7 +42,7 @@ void bv_circularise(bv_sim *sim, bv_batch *batch, int one, int other)
         place(donor, accretor, r, out, h);
         bv_load_present(sim, batch);
         bv_find_rates(batch, &batch->active, sim->n);
-        const vec3 push = vec3_between(&batch->star[one].a, &batch->star[other].a);
+        const vec3 push = vec3_between(&batch->body[one].a, &batch->body[other].a);
         r = h2 / (mu - r * r * tri_dot(vec3_first(&push), out));
         *donor = before[0];
         *accretor = before[1];
@@ -59,7 +59,7 @@ void bv_watch_eccentricity(bv_sim *sim, bv_effect *effect, const bv_batch *batch
     const roche_params *p = effect->params;
     const roche_work *w = effect->work.data;
     roche_memory *memory = effect->memory;
-    const bv_star *donor = &batch->star[w->donor], *accretor = &batch->star[w->accretor];
+    const bv_batch_body *donor = &batch->body[w->donor], *accretor = &batch->body[w->accretor];
     const double m = donor->m[0], other = accretor->m[0];
     const triple x = tri_step(vec3_first(&accretor->x), -1, vec3_first(&donor->x));
     const triple v = tri_step(vec3_first(&accretor->v), -1, vec3_first(&donor->v));

@@ -76,7 +76,7 @@ void bv_envelope_drag(const bv_effect *effect, const bv_batch *batch, double son
 {
     const roche_params *p = effect->params;
     const roche_work *w = effect->work.data;
-    const bv_star *donor = &batch->star[w->donor], *accretor = &batch->star[w->accretor];
+    const bv_batch_body *donor = &batch->body[w->donor], *accretor = &batch->body[w->accretor];
     const lanes r2 = vec3_square(vec3_between(&donor->x, &accretor->x));
     const lanes speed = lanes_sqrt(vec3_square(vec3_between(&donor->v, &accretor->v)));
     const lanes log_s = 0.5 * lanes_log(r2 / (donor->r * donor->r));

@@ -148,7 +148,7 @@ static void add_transfer(const bv_effect *effect, bv_batch *batch)
 {
     const roche_params *p = effect->params;
     const roche_work *w = effect->work.data;
-    bv_star *donor = &batch->star[w->donor], *accretor = &batch->star[w->accretor];
+    bv_batch_body *donor = &batch->body[w->donor], *accretor = &batch->body[w->accretor];
     const lanes fraction = roche_fraction(donor->m * (1 / accretor->m));
     const vec3 x = vec3_between(&donor->x, &accretor->x), v = vec3_between(&donor->v, &accretor->v);
     const lanes r2 = vec3_square(x), u = lanes_rsqrt(r2), lobe = fraction * (r2 * u);
@@ -177,7 +177,7 @@ static void add_drag(const bv_effect *effect, bv_batch *batch)
 {
     const roche_params *p = effect->params;
     const roche_work *w = effect->work.data;
-    bv_star *donor = &batch->star[w->donor], *accretor = &batch->star[w->accretor];
+    bv_batch_body *donor = &batch->body[w->donor], *accretor = &batch->body[w->accretor];
     const vec3 v = vec3_between(&donor->v, &accretor->v);
     envelope_drag drag;
     bv_envelope_drag(effect, batch, SONIC_BAND, &drag);
@@ -192,7 +192,7 @@ static void add_drag(const bv_effect *effect, bv_batch *batch)
  */
 static void share_overflow(const roche_work *w, bv_batch *batch)
 {
-    bv_star *donor = &batch->star[w->donor], *accretor = &batch->star[w->accretor];
+    bv_batch_body *donor = &batch->body[w->donor], *accretor = &batch->body[w->accretor];
     const lanes r = lanes_sqrt(vec3_square(vec3_between(&donor->x, &accretor->x)));
     const lanes share =
         bv_share_within(batch, r, donor->r / roche_fraction(donor->m / accretor->m));

@@ -31,7 +31,7 @@ static lanes runaway_edge(const bv_effect *effect, const bv_batch *batch, lanes 
 {
     const roche_params *p = effect->params;
     const roche_work *w = effect->work.data;
-    const bv_star *donor = &batch->star[w->donor], *accretor = &batch->star[w->accretor];
+    const bv_batch_body *donor = &batch->body[w->donor], *accretor = &batch->body[w->accretor];
     const lanes overflow = lanes_min((donor->r - lobe) * w->inverse_Hp, lanes_all(MOST_OVERFLOW));
     const lanes critical =
         runaway_overflow(batch->G, p->rlmt_runaway_share, lanes_all(w->mdot0), donor, accretor, r);
@@ -42,7 +42,7 @@ static lanes contact_edge(const bv_effect *effect, const bv_batch *batch, lanes 
 {
     const roche_params *p = effect->params;
     const roche_work *w = effect->work.data;
-    const bv_star *donor = &batch->star[w->donor], *accretor = &batch->star[w->accretor];
+    const bv_batch_body *donor = &batch->body[w->donor], *accretor = &batch->body[w->accretor];
     const lanes other_lobe = r * roche_fraction(accretor->m / donor->m);
     return lanes_max(lobe + p->rlmt_contact_depth / w->inverse_Hp - donor->r,
                      other_lobe + p->rlmt_contact_depth * w->returning_Hp - accretor->r) /
@@ -56,7 +56,7 @@ static lanes darwin_edge(const bv_effect *effect, const bv_batch *batch, lanes r
 {
     const roche_params *p = effect->params;
     const roche_work *w = effect->work.data;
-    const bv_star *donor = &batch->star[w->donor], *accretor = &batch->star[w->accretor];
+    const bv_batch_body *donor = &batch->body[w->donor], *accretor = &batch->body[w->accretor];
     const lanes reduced = donor->m * accretor->m / (donor->m + accretor->m);
     const lanes stable = 1 - donor->inertia / (p->rlmt_darwin_ratio * reduced * r2);
     if (lanes_all_less(lanes_all(FAR_FROM_UNSTABLE), stable))
@@ -85,7 +85,7 @@ static edges find_edges(const bv_effect *effect, const bv_batch *batch)
     const roche_params *p = effect->params;
     const roche_work *w = effect->work.data;
     const roche_memory *memory = effect->memory;
-    const bv_star *donor = &batch->star[w->donor], *accretor = &batch->star[w->accretor];
+    const bv_batch_body *donor = &batch->body[w->donor], *accretor = &batch->body[w->accretor];
     const lanes r2 = vec3_square(vec3_between(&donor->x, &accretor->x)), one = lanes_all(1);
     const lanes fraction = roche_fraction(donor->m / accretor->m);
     const lanes merge_radius =

@@ -38,7 +38,7 @@ static void transfer(bv_sim *sim, const bv_effect *effect, bv_batch *batch,
 {
     const roche_work *w = effect->work.data;
     bv_body *donor = &sim->bodies[w->donor], *accretor = &sim->bodies[w->accretor];
-    bv_star *source = &batch->star[w->donor], *sink = &batch->star[w->accretor];
+    bv_batch_body *source = &batch->body[w->donor], *sink = &batch->body[w->accretor];
     const triple x = tri_between(donor->x, accretor->x), v = tri_between(donor->v, accretor->v);
     const double moved = flows->moved[0] * dt, wind = flows->lost[0] * dt - moved;
     vec3_put(&source->a, vec3_zero());

@@ -131,7 +131,7 @@ static void structure(const bv_effect *effect, bv_batch *batch)
     const params *p = effect->params;
     const model *models = effect->work.data;
     for (const model *member = models; member < models + effect->members; member++) {
-        bv_star *star = &batch->star[member->body];
+        bv_batch_body *star = &batch->body[member->body];
         const solar size = laws(p, member, star->m / p->sse_Msun);
         star->r = (member->radius * p->sse_Rsun) * size.R;
         star->luminosity = (member->luminosity * p->sse_Lsun) * size.L;

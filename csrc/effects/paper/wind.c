@@ -25,13 +25,13 @@ bv_status bv_split_wind(bv_sim *sim, bv_effect *effect, bv_batch *batch, double 
     const wind_params *p = effect->params;
     bv_present(sim, batch);
     for (int i = 0; i < sim->n; i++)
-        batch->star[i].m_rate = lanes_all(0);
+        batch->body[i].m_rate = lanes_all(0);
     effect->kind->rates(effect, batch);
     bool changed = false;
     for (int i = 0; i < sim->n; i++) {
         bv_body *body = &sim->bodies[i];
         const double lost =
-            bv_min(bv_min(p->max_dlnM, 1) * body->m, -batch->star[i].m_rate[0] * dt);
+            bv_min(bv_min(p->max_dlnM, 1) * body->m, -batch->body[i].m_rate[0] * dt);
         if (lost != 0) {
             bv_add_mass(body, -lost);
             changed = true;

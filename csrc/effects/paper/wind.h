@@ -52,7 +52,7 @@ INLINE void wind_rates(const bv_effect *effect, bv_batch *batch, wind_law *law)
         const bv_shared *flags = bv_shared_of(batch->sim, member->body);
         if (p->off_in_ce != 0 && flags->inside_ce > 0)
             continue;
-        bv_star *star = &batch->star[member->body];
+        bv_batch_body *star = &batch->body[member->body];
         const lanes overflowing = batch->averaged && flags->in_transfer != 0
                                       ? star->exchanging
                                       : lanes_all(flags->rlof_active > 0);

@@ -54,12 +54,12 @@ static void rates(const bv_effect *effect, bv_batch *batch)
     if (batch->n < 2)
         return;
     find_fields(batch, w->fields);
-    bv_star *source = &batch->star[w->source];
+    bv_batch_body *source = &batch->body[w->source];
     vec3 x = vec3_get(&source->x), v = vec3_get(&source->v), g = vec3_get(&w->fields[w->source].a);
     lanes inner = source->m;
     vec3 recoil = vec3_zero(); /* so far: it falls on the bodies before each orbit */
     for (int i = 0; i < batch->n; i++) {
-        bv_star *star = &batch->star[i];
+        bv_batch_body *star = &batch->body[i];
         if (star == source)
             continue;
         const vec3 dx = vec3_sub(vec3_get(&star->x), x), dv = vec3_sub(vec3_get(&star->v), v);
@@ -74,7 +74,7 @@ static void rates(const bv_effect *effect, bv_batch *batch)
         g = vec3_step(g, share, dg);
     }
     for (int i = 0; i < batch->n; i++)
-        vec3_push(&batch->star[i].a, lanes_all(1), recoil);
+        vec3_push(&batch->body[i].a, lanes_all(1), recoil);
 }
 
 static double energy(const bv_sim *sim, const bv_effect *effect)

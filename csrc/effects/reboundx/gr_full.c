@@ -9,8 +9,8 @@ static bv_status prepare(bv_sim *sim, bv_effect *effect)
 }
 
 /* Adds the pull of `source` on `star`. `x` points to the source, u = 1 / |x|, and k = G u / c^2. */
-INLINE void pull(bv_star *star, const field *here, const bv_star *source, const field *there,
-                 vec3 x, lanes u, lanes k)
+INLINE void pull(bv_batch_body *star, const field *here, const bv_batch_body *source,
+                 const field *there, vec3 x, lanes u, lanes k)
 {
     const vec3 v = vec3_get(&star->v), w = vec3_get(&source->v), a = vec3_get(&there->a);
     const lanes xv = vec3_dot(x, v), xw = vec3_dot(x, w), u2 = u * u;
@@ -28,7 +28,7 @@ static void rates(const bv_effect *effect, bv_batch *batch)
     field *fields = effect->work.data;
     find_fields(batch, fields);
     EACH_PAIR (batch, i, j) {
-        bv_star *one = &batch->star[i], *other = &batch->star[j];
+        bv_batch_body *one = &batch->body[i], *other = &batch->body[j];
         const vec3 x = vec3_between(&one->x, &other->x);
         const lanes u = lanes_rsqrt(vec3_square(x));
         pull(one, &fields[i], other, &fields[j], x, u, scale * u);

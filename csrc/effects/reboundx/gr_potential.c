@@ -14,8 +14,8 @@ static bv_status prepare(bv_sim *sim, bv_effect *effect)
 static void rates(const bv_effect *effect, bv_batch *batch)
 {
     const gr_params *p = effect->params;
-    bv_star *source = &batch->star[*(const int *)effect->work.data];
-    for (bv_star *star = batch->star; star < batch->star + batch->n; star++) {
+    bv_batch_body *source = &batch->body[*(const int *)effect->work.data];
+    for (bv_batch_body *star = batch->body; star < batch->body + batch->n; star++) {
         if (star == source)
             continue;
         const vec3 x = vec3_between(&source->x, &star->x);

@@ -54,9 +54,9 @@ static void rates(const bv_effect *effect, bv_batch *batch)
 {
     const oblate *members = effect->work.data;
     for (const oblate *member = members; member < members + effect->members; member++) {
-        bv_star *source = &batch->star[member->body];
+        bv_batch_body *source = &batch->body[member->body];
         const vec3 pole = pole_of(vec3_get(&source->spin));
-        for (bv_star *star = batch->star; star < batch->star + batch->n; star++) {
+        for (bv_batch_body *star = batch->body; star < batch->body + batch->n; star++) {
             if (star == source || star->m[0] + source->m[0] == 0)
                 continue;
             const vec3 x = vec3_between(&source->x, &star->x);

@@ -28,9 +28,9 @@ static void rates(const bv_effect *effect, bv_batch *batch)
     const double scale = 2 * batch->G / (p->lt_c * p->lt_c);
     for (int k = 0; k < effect->members; k++) {
         const int i = members[k];
-        bv_star *source = &batch->star[i];
+        bv_batch_body *source = &batch->body[i];
         const vec3 J = vec3_scale(source->inertia, vec3_get(&source->spin));
-        for (bv_star *star = batch->star; star < batch->star + batch->n; star++) {
+        for (bv_batch_body *star = batch->body; star < batch->body + batch->n; star++) {
             if (star == source || star->m[0] + source->m[0] == 0)
                 continue;
             const vec3 x = vec3_between(&source->x, &star->x);

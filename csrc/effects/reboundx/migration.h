@@ -87,12 +87,12 @@ INLINE void migrate(const bv_effect *effect, bv_batch *batch, migration_law *law
     vec3 moment = vec3_zero(), momentum = vec3_zero();
     for (const migrant *member = members; member < members + effect->members; member++) {
         for (; summed < member->end; summed++) {
-            const bv_star *part = &batch->star[summed];
+            const bv_batch_body *part = &batch->body[summed];
             mass += part->m;
             moment = vec3_step(moment, part->m, vec3_get(&part->x));
             momentum = vec3_step(momentum, part->m, vec3_get(&part->v));
         }
-        bv_star *star = &batch->star[member->body];
+        bv_batch_body *star = &batch->body[member->body];
         const vec3 x = vec3_step(vec3_get(&star->x), -1 / mass, moment);
         const vec3 v = vec3_step(vec3_get(&star->v), -1 / mass, momentum);
         const lanes u = lanes_rsqrt(vec3_square(x) + TINY), mu = batch->G * (mass + star->m);
@@ -106,7 +106,7 @@ INLINE void migrate(const bv_effect *effect, bv_batch *batch, migration_law *law
             continue;
         const lanes recoil = -star->m / (is_within_centre(member) ? mass : mass + star->m);
         for (int j = member->first; j < member->end; j++)
-            vec3_push(&batch->star[j].a, recoil, pull);
+            vec3_push(&batch->body[j].a, recoil, pull);
         if (!is_within_centre(member))
             vec3_push(&star->a, recoil, pull);
     }

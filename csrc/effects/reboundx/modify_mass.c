@@ -29,7 +29,7 @@ static void rates(const bv_effect *effect, bv_batch *batch)
 {
     const changing *members = effect->work.data;
     for (const changing *member = members; member < members + effect->members; member++) {
-        bv_star *star = &batch->star[member->body];
+        bv_batch_body *star = &batch->body[member->body];
         star->m_rate += member->rate * star->m;
         bv_limit_step(batch, lanes_all(fabs(member->rate) / MOST_LOST_IN_A_STEP));
     }

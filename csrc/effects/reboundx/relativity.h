@@ -49,10 +49,10 @@ static inline void find_fields(const bv_batch *batch, field *fields)
     for (int i = 0; i < batch->n; i++) {
         vec3_put(&fields[i].a, vec3_zero());
         fields[i].potential = lanes_all(0);
-        fields[i].v2 = vec3_square(vec3_get(&batch->star[i].v));
+        fields[i].v2 = vec3_square(vec3_get(&batch->body[i].v));
     }
     EACH_PAIR (batch, i, j) {
-        const bv_star *one = &batch->star[i], *other = &batch->star[j];
+        const bv_batch_body *one = &batch->body[i], *other = &batch->body[j];
         const vec3 x = vec3_between(&one->x, &other->x);
         const lanes u = lanes_rsqrt(vec3_square(x)), Gu = batch->G * u, Gu3 = Gu * (u * u);
         fields[i].potential += Gu * other->m;

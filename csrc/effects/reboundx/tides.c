@@ -42,13 +42,13 @@ static lanes plunge_boundary(const bv_effect *effect, const bv_batch *batch, int
     if (bv_shared_of(batch->sim, host)->drags_on == inner ||
         bv_shared_of(batch->sim, inner)->dragged_by == host)
         return lanes_all(1);
-    const bv_star *one = &batch->star[i], *other = &batch->star[j];
+    const bv_batch_body *one = &batch->body[i], *other = &batch->body[j];
     const vec3 x = vec3_between(&one->x, &other->x), v = vec3_between(&one->v, &other->v);
     const lanes u = lanes_rsqrt(vec3_square(x)), u2 = u * u, v2 = vec3_square(v);
     lanes pull = lanes_all(1);
     const tidal_body *members = effect->work.data;
     for (const tidal_body *member = members; member < members + effect->members; member++) {
-        const bv_star *star = &batch->star[member->body];
+        const bv_batch_body *star = &batch->body[member->body];
         if (member->massive && (member->body == i || member->body == j))
             pull += 3 * (one->m + other->m - star->m) / star->m *
                     (tidal_response(member, star, 1 / u) * u) * (u2 * u2);
@@ -56,7 +56,7 @@ static lanes plunge_boundary(const bv_effect *effect, const bv_batch *batch, int
     const lanes per_mu = 1 / (pull * batch->G * (one->m + other->m));
     const lanes e =
         lanes_sqrt(vec3_square(vec3_mix(v2 * per_mu - u, x, -vec3_dot(x, v) * per_mu, v)));
-    return 1 - (1 - members->skin) * batch->star[host].r * (2 * u - v2 * per_mu) / (1 + e);
+    return 1 - (1 - members->skin) * batch->body[host].r * (2 * u - v2 * per_mu) / (1 + e);
 }
 
 void bv_plunge_boundaries(const bv_effect *effect, const bv_batch *batch, int group,

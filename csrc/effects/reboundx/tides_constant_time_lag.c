@@ -33,13 +33,13 @@ static void rates(const bv_effect *effect, bv_batch *batch)
     for (int k = 0; k < effect->members; k++) {
         if (!members[k].massive)
             continue;
-        bv_star *star = &batch->star[members[k].body];
+        bv_batch_body *star = &batch->body[members[k].body];
         const bv_shared *shared = bv_shared_of(batch->sim, members[k].body);
         vec3 spin = vec3_zero();
         spin.z = shared->braked != 0 ? lanes_sqrt(vec3_square(vec3_get(&star->spin)))
                                      : lanes_all(bv_or(shared->spin_size, 0));
         const lanes inverse_mass = 1 / star->m;
-        for (bv_star *other = batch->star; other < batch->star + batch->n; other++) {
+        for (bv_batch_body *other = batch->body; other < batch->body + batch->n; other++) {
             if (other == star)
                 continue;
             const vec3 d = vec3_between(&other->x, &star->x);

@@ -44,11 +44,11 @@ static void rates(const bv_effect *effect, bv_batch *batch)
 {
     const tidal_body *members = effect->work.data;
     for (const tidal_body *member = members; member < members + effect->members; member++) {
-        bv_star *star = &batch->star[member->body];
+        bv_batch_body *star = &batch->body[member->body];
         const vec3 spin = vec3_get(&star->spin);
         const lanes inverse_mass = 1 / star->m;
-        for (bv_star *other = batch->star; other < batch->star + batch->n; other++) {
-            if (!is_tidal_pair(batch->sim, member, (int)(other - batch->star)))
+        for (bv_batch_body *other = batch->body; other < batch->body + batch->n; other++) {
+            if (!is_tidal_pair(batch->sim, member, (int)(other - batch->body)))
                 continue;
             const vec3 d = vec3_between(&other->x, &star->x), v = vec3_between(&other->v, &star->v);
             const lanes u = lanes_rsqrt(vec3_square(d));

@@ -51,7 +51,7 @@ INLINE orbit_rates disc_torques(const bv_effect *effect, const bv_batch *batch,
         p->tIm_surface_density_1 * lanes_power(r, -p->tIm_surface_density_exponent);
     const lanes a = 1 / lanes_max(orbit->inverse_a, 1 / (WIDEST * r));
     const lanes wave =
-        batch->star[orbit->body].m / M * (density / M) * lanes_sqrt(batch->G * M * a) / (h2 * h2);
+        batch->body[orbit->body].m / M * (density / M) * lanes_sqrt(batch->G * M * a) / (h2 * h2);
 
     const vec3 shape =
         vec3_mix(vec3_square(v) / orbit->mu - 1 / r, x, -vec3_dot(x, v) / orbit->mu, v);

@@ -36,7 +36,7 @@ static void rates(const bv_effect *effect, bv_batch *batch)
         if (star->track.rows)
             continue;
         const star_view *view = &star->view[batch->part];
-        const bv_star *own = &batch->star[star->body];
+        const bv_batch_body *own = &batch->body[star->body];
         lanes ageing = view->ageing;
         if (bv_is_rejuvenated(&view->at->s))
             ageing -= batch->variable[star->progress] * view->accreted / own->m;

@@ -180,12 +180,13 @@ bv_status bv_engulf(bv_sim *sim, int donor, int accretor)
 /* The host loses mass as in a wind, but the two share the recoil: what leaves has the position and
  * the velocity of their barycentre, as it does when the envelope goes at once. The gas never had
  * the core's speed, so the pair keeps its kinetic energy. */
-static void blow_from_pair(const bv_batch *batch, bv_star *host, bv_star *guest, lanes lost)
+static void blow_from_pair(const bv_batch *batch, bv_batch_body *host, bv_batch_body *guest,
+                           lanes lost)
 {
     const vec3 x = vec3_between(&host->x, &guest->x), v = vec3_between(&host->v, &guest->v);
     const lanes total = host->m + guest->m, share = guest->m / total;
-    const bv_star centre = {.x = vec3_step(vec3_get(&host->x), share, x),
-                            .v = vec3_step(vec3_get(&host->v), share, v)};
+    const bv_batch_body centre = {.x = vec3_step(vec3_get(&host->x), share, x),
+                                  .v = vec3_step(vec3_get(&host->v), share, v)};
     host->m_rate -= lost;
     for (int k = 0; k < 2; k++) {
         vec3_push(k ? &guest->a : &host->a, -lost * share / total, v);
@@ -202,7 +203,7 @@ static void blow_from_pair(const bv_batch *batch, bv_star *host, bv_star *guest,
 void bv_add_spiral(const ageing_star *star, bv_batch *batch)
 {
     const bv_star_record *record = star->record;
-    bv_star *host = &batch->star[star->body], *guest = &batch->star[star->accretor];
+    bv_batch_body *host = &batch->body[star->body], *guest = &batch->body[star->accretor];
     const double G = batch->G, R = record->envelope_radius,
                  alpha = physics_of(batch->sim)->alpha_ce;
     const vec3 x = vec3_between(&host->x, &guest->x), v = vec3_between(&host->v, &guest->v);
@@ -237,7 +238,7 @@ typedef struct {
 
 static spiral_edges find_edges(const ageing_star *star, const bv_batch *batch)
 {
-    const bv_star *host = &batch->star[star->body], *guest = &batch->star[star->accretor];
+    const bv_batch_body *host = &batch->body[star->body], *guest = &batch->body[star->accretor];
     return (spiral_edges){
         (host->m - star->view[batch->part].core_mass) / (star->record->first_envelope_mass + TINY) -
             LAST_OF_THE_ENVELOPE,

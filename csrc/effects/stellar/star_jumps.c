@@ -184,7 +184,7 @@ static bv_status cross(bv_sim *sim, ageing_star *star, const bv_batch *batch)
 {
     const double mass = star->view->at->mass;
     if (star->hydrogen >= 0 && batch->variable[star->hydrogen][0] * star_work_of(sim)->unit.mass >=
-                                   HYDROGEN_OF_A_GIANT * batch->star[star->body].m[0])
+                                   HYDROGEN_OF_A_GIANT * batch->body[star->body].m[0])
         return become_giant(sim, star);
     bv_star_state state = star->record->state;
     bv_star_change change;

@@ -176,7 +176,7 @@ void bv_fill_view(ageing_star *star, const bv_batch *batch)
 {
     const bv_solar_units unit = star_work_of(batch->sim)->unit;
     star_view *view = &star->view[batch->part];
-    const lanes mass = batch->star[star->body].m / unit.mass;
+    const lanes mass = batch->body[star->body].m / unit.mass;
     const lanes clock = star->track.rows ? (batch->t - star->record->born_at) / unit.time
                                          : batch->variable[star->progress];
     const lanes excess = star->core_excess < 0 ? lanes_all(0) : batch->variable[star->core_excess];

@@ -207,7 +207,7 @@ static void structure(const bv_effect *effect, bv_batch *batch)
         if (!batch->periodic)
             bv_fill_view(star, batch);
         const star_view *view = &star->view[batch->part];
-        bv_star *own = &batch->star[star->body];
+        bv_batch_body *own = &batch->body[star->body];
         own->r = view->r;
         own->luminosity = view->luminosity;
         if (star->accretor >= 0 && bv_has_core_and_envelope(star->type))
@@ -258,7 +258,7 @@ static void boundaries(const bv_effect *effect, const bv_batch *batch, int group
     }
     if (star->hydrogen >= 0)
         bv_add_kink(found, 1 - batch->variable[star->hydrogen] * w->unit.mass /
-                                   (HYDROGEN_OF_A_GIANT * batch->star[star->body].m));
+                                   (HYDROGEN_OF_A_GIANT * batch->body[star->body].m));
     const bv_structure *s = &view->at->s;
     bv_foresee(found, (bv_star_time_to_boundary(s) + BV_JUST_PAST * s->duration) * w->unit.time);
 }

@@ -149,7 +149,8 @@ INLINE const bv_structure *structure_at(const star_view *view, int lane)
 
 /* Tallies mass that leaves the system at a `rate`, from the position of one body and with the
  * velocity of another. */
-INLINE void tally_mass(const bv_batch *batch, lanes rate, const bv_star *at, const bv_star *with)
+INLINE void tally_mass(const bv_batch *batch, lanes rate, const bv_batch_body *at,
+                       const bv_batch_body *with)
 {
     star_work *w = star_work_of(batch->sim);
     w->lost[batch->part].mass += rate;
@@ -174,7 +175,7 @@ INLINE lanes eddington_rate(const bv_batch *batch, const ageing_star *donor, int
     if (!isnan(given) || !star || star->type < BV_HELIUM_WHITE_DWARF)
         return lanes_all(given > 0 ? given : INFINITY);
     return bv_eddington_rate(bv_is_hydrogen_rich(donor->type) ? donor->z.hydrogen : 0) *
-           w->unit.mass / (w->unit.length * w->unit.time) * batch->star[accretor].r;
+           w->unit.mass / (w->unit.length * w->unit.time) * batch->body[accretor].r;
 }
 
 /* ---- star_views.c ---- */

@@ -34,7 +34,7 @@ static bv_status prepare(bv_sim *sim, bv_effect *effect)
 static void capture_wind(const ageing_star *star, lanes wind, bv_batch *batch)
 {
     const bv_sim *sim = batch->sim;
-    bv_star *source = &batch->star[star->body];
+    bv_batch_body *source = &batch->body[star->body];
     const lanes per_w2 = star->view[batch->part].surface / (WIND_SPEED2 * batch->G * source->m);
     for (int k = 0; k < batch->massive; k++) {
         const int j = batch->order[k];
@@ -42,7 +42,7 @@ static void capture_wind(const ageing_star *star, lanes wind, bv_batch *batch)
         if (j == star->body || is_planet(sim, j) || (taker && taker->track.rows) ||
             share_an_envelope(sim, star->body, j))
             continue;
-        bv_star *other = &batch->star[j];
+        bv_batch_body *other = &batch->body[j];
         const vec3 v = vec3_between(&other->v, &source->v);
         const lanes reach = batch->G * other->m * per_w2;
         const lanes share = BONDI_HOYLE_FACTOR * reach * reach /
@@ -65,7 +65,7 @@ static void capture_wind(const ageing_star *star, lanes wind, bv_batch *batch)
 static void lose_spin(const ageing_star *star, lanes wind, bv_batch *batch)
 {
     const star_view *view = &star->view[batch->part];
-    bv_star *own = &batch->star[star->body];
+    bv_batch_body *own = &batch->body[star->body];
     const vec3 spin = vec3_scale(view->spin_factor, vec3_get(&own->spin));
     const lanes spin2 = vec3_square(spin), R = view->surface;
     lanes rate = (2. / 3) * wind * R * R;
@@ -88,7 +88,7 @@ static void lose_spin(const ageing_star *star, lanes wind, bv_batch *batch)
 static void blow(const ageing_star *star, bv_batch *batch)
 {
     const star_view *view = &star->view[batch->part];
-    bv_star *own = &batch->star[star->body];
+    bv_batch_body *own = &batch->body[star->body];
     const lanes wind = view->wind * view->surface / view->r, blown = lanes_max(wind, lanes_all(0));
     own->m_rate -= wind;
     tally_mass(batch, wind, own, own);
@@ -105,7 +105,7 @@ static void radiate(double inverse_c, bv_batch *batch)
     EACH_PAIR (batch, i, j) {
         if (!(star_at(sim, i) || star_at(sim, j)) || is_planet(sim, i) || is_planet(sim, j))
             continue;
-        bv_star *one = &batch->star[i], *other = &batch->star[j];
+        bv_batch_body *one = &batch->body[i], *other = &batch->body[j];
         const vec3 pull = point_mass_pull((pn_orders){0, 0, 1}, batch->G, inverse_c, one, other);
         vec3_push(&one->a, other->m, pull);
         vec3_push(&other->a, -one->m, pull);

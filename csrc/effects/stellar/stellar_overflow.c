@@ -72,7 +72,7 @@ static lanes find_gain(const bv_batch *batch, const ageing_star *donor, int body
 
 /* What is gained brings the angular momentum of the inner edge of its disc, until the star nears
  * break-up and the disc gives it back. */
-static vec3 spin_up(const bv_batch *batch, const bv_star *accretor, lanes gained, lanes r,
+static vec3 spin_up(const bv_batch *batch, const bv_batch_body *accretor, lanes gained, lanes r,
                     vec3 pole)
 {
     const lanes Gm = batch->G * accretor->m, R = accretor->r;
@@ -86,7 +86,7 @@ static vec3 spin_up(const bv_batch *batch, const bv_star *accretor, lanes gained
 static void exchange_spin(const ageing_star *star, int other, bv_batch *batch, lanes lost,
                           lanes gained, vec3 x, vec3 v)
 {
-    bv_star *donor = &batch->star[star->body], *accretor = &batch->star[other];
+    bv_batch_body *donor = &batch->body[star->body], *accretor = &batch->body[other];
     const star_view *view = &star->view[batch->part];
     const ageing_star *taker = star_at(batch->sim, other);
     const lanes r2 = vec3_square(x), u2 = 1 / r2;
@@ -132,7 +132,7 @@ static lanes find_loss(const ageing_star *star, const star_view *view, lanes q, 
 
 static void add_overflow(ageing_star *star, int other, bv_batch *batch)
 {
-    bv_star *donor = &batch->star[star->body], *accretor = &batch->star[other];
+    bv_batch_body *donor = &batch->body[star->body], *accretor = &batch->body[other];
     star_view *view = &star->view[batch->part];
     const vec3 x = vec3_between(&donor->x, &accretor->x);
     const lanes r2 = vec3_square(x), u = lanes_rsqrt(r2);
@@ -178,7 +178,7 @@ static void start_sums(const bv_batch *batch)
     star_work *w = star_work_of(batch->sim);
     lanes mass = lanes_all(0);
     vec3 x = vec3_zero(), v = vec3_zero();
-    for (const bv_star *body = batch->star; body < batch->star + batch->n; body++) {
+    for (const bv_batch_body *body = batch->body; body < batch->body + batch->n; body++) {
         mass += body->m;
         x = vec3_step(x, body->m, vec3_get(&body->x));
         v = vec3_step(v, body->m, vec3_get(&body->v));

@@ -18,20 +18,20 @@
 
 static lanes separation2(const bv_batch *batch, int i, int j)
 {
-    return vec3_square(vec3_between(&batch->star[i].x, &batch->star[j].x));
+    return vec3_square(vec3_between(&batch->body[i].x, &batch->body[j].x));
 }
 
 /* r / a, which is positive if they are bound. */
 static lanes boundness(const bv_batch *batch, int i, int j)
 {
-    const bv_star *one = &batch->star[i], *other = &batch->star[j];
+    const bv_batch_body *one = &batch->body[i], *other = &batch->body[j];
     return 2 - vec3_square(vec3_between(&one->v, &other->v)) *
                    lanes_sqrt(separation2(batch, i, j)) / (batch->G * (one->m + other->m));
 }
 
 static lanes lobe_of(const bv_batch *batch, int i, int j)
 {
-    return roche_fraction(batch->star[i].m / batch->star[j].m) *
+    return roche_fraction(batch->body[i].m / batch->body[j].m) *
            lanes_sqrt(separation2(batch, i, j));
 }
 
@@ -70,7 +70,7 @@ static lanes contact_edge(const ageing_star *star, const bv_batch *batch)
 static lanes stability_edge(const ageing_star *star, const bv_batch *batch)
 {
     const star_view *view = &star->view[batch->part];
-    const bv_star *donor = &batch->star[star->body], *accretor = &batch->star[star->accretor];
+    const bv_batch_body *donor = &batch->body[star->body], *accretor = &batch->body[star->accretor];
     lanes critical = lanes_all(0);
     for (int lane = 0; lane < WIDTH; lane++)
         critical[lane] = bv_critical_mass_ratio(&star->z, structure_at(view, lane));
@@ -90,7 +90,7 @@ static lanes stability_edge(const ageing_star *star, const bv_batch *batch)
 static lanes extent(const bv_batch *batch, int body, int other)
 {
     const ageing_star *star = star_at(batch->sim, body);
-    const lanes radius = batch->star[body].r;
+    const lanes radius = batch->body[body].r;
     if (!star || star->accretor != other)
         return radius;
     return lanes_min(radius, lobe_of(batch, body, other) /
@@ -109,7 +109,7 @@ static lanes touching_edge(const bv_batch *batch, int body, int other)
 {
     const double c = BV_SI_C * batch->sim->seconds / batch->sim->metres;
     const lanes last_orbit =
-        LAST_STABLE_ORBIT * batch->G / (c * c) * (batch->star[body].m + batch->star[other].m);
+        LAST_STABLE_ORBIT * batch->G / (c * c) * (batch->body[body].m + batch->body[other].m);
     return bv_separation_boundary(
         separation2(batch, body, other),
         lanes_max(extent(batch, body, other) + extent(batch, other, body), last_orbit), false);

@@ -46,11 +46,11 @@ typedef struct {
 static figure figure_of(const ageing_star *star, const bv_batch *batch, int partner, lanes u)
 {
     const star_view *view = &star->view[batch->part];
-    const bv_star *own = &batch->star[star->body];
+    const bv_batch_body *own = &batch->body[star->body];
     if (star->accretor != partner)
         return (figure){view->r, vec3_get(&own->spin)};
     const lanes surface =
-        confined_surface(view, roche_fraction(own->m / batch->star[partner].m) / u);
+        confined_surface(view, roche_fraction(own->m / batch->body[partner].m) / u);
     return (figure){surface, vec3_scale(confined_spin_factor(view, surface), vec3_get(&own->spin))};
 }
 
@@ -59,8 +59,8 @@ INLINE lanes pull_of_bulges(const ageing_star *star, const bv_batch *batch, int 
                             lanes u)
 {
     const lanes x = lanes_min(f.surface * u, lanes_all(1)), x2 = x * x;
-    return star->view[batch->part].love * x * x2 * x2 / batch->star[star->body].m *
-           (3 * batch->star[partner].m + 0.5 * vec3_square(f.spin) / (batch->G * u * u * u));
+    return star->view[batch->part].love * x * x2 * x2 / batch->body[star->body].m *
+           (3 * batch->body[partner].m + 0.5 * vec3_square(f.spin) / (batch->G * u * u * u));
 }
 
 /* |n - Omega|, less the uncertainty of the mean motion `n`. */
@@ -68,7 +68,7 @@ INLINE lanes forcing_frequency(const ageing_star *star, const bv_batch *batch, i
                                figure own, vec3 d, vec3 v, lanes u, lanes *n)
 {
     const ageing_star *other = star_at(batch->sim, partner);
-    const lanes mu = batch->G * (batch->star[star->body].m + batch->star[partner].m);
+    const lanes mu = batch->G * (batch->body[star->body].m + batch->body[partner].m);
     const lanes per_a = inverse_size(mu, v, u);
     lanes pull = pull_of_bulges(star, batch, partner, own, per_a);
     if (other)
@@ -85,7 +85,7 @@ INLINE lanes find_lag(const ageing_star *star, const bv_batch *batch, int partne
                       vec3 spin, lanes u)
 {
     const star_view *view = &star->view[batch->part];
-    const bv_star *own = &batch->star[star->body], *other = &batch->star[partner];
+    const bv_batch_body *own = &batch->body[star->body], *other = &batch->body[partner];
     const lanes total = own->m + other->m, R = view->surface;
     lanes damping = view->convective;
     if (!(batch->averaged && star->synchronised == partner) &&
@@ -116,12 +116,12 @@ INLINE lanes least_separation(lanes mu, vec3 d, vec3 v, lanes r)
 void bv_raise_tides(const ageing_star *star, bv_batch *batch)
 {
     const star_view *view = &star->view[batch->part];
-    bv_star *own = &batch->star[star->body];
+    bv_batch_body *own = &batch->body[star->body];
     const vec3 spin = vec3_scale(view->spin_factor, vec3_get(&own->spin));
     for (int j = 0; j < batch->n; j++) {
         if (j == star->body || share_an_envelope(batch->sim, star->body, j))
             continue;
-        bv_star *other = &batch->star[j];
+        bv_batch_body *other = &batch->body[j];
         const vec3 d = vec3_between(&other->x, &own->x), v = vec3_between(&other->v, &own->v);
         const lanes u = lanes_rsqrt(vec3_square(d)), r = vec3_square(d) * u;
         const lanes within = 1 - least_separation(batch->G * (own->m + other->m), d, v, r) /
@@ -147,7 +147,7 @@ static int tidal_partner(const ageing_star *star, const bv_batch *batch)
     double least = INFINITY;
     for (int j = 0; j < batch->n && star->synchronised < 0; j++) {
         const double r2 =
-            vec3_square(vec3_between(&batch->star[j].x, &batch->star[star->body].x))[0];
+            vec3_square(vec3_between(&batch->body[j].x, &batch->body[star->body].x))[0];
         if (j != star->body && r2 < least) {
             least = r2;
             partner = j;
@@ -164,7 +164,7 @@ static lanes synchronism_edge(const ageing_star *star, const bv_batch *batch)
     const int partner = tidal_partner(star, batch);
     if (!batch->averaged || partner < 0 || !isnan(star->tau) || !(held || view->convective[0] > 0))
         return lanes_all(1);
-    const bv_star *own = &batch->star[star->body], *other = &batch->star[partner];
+    const bv_batch_body *own = &batch->body[star->body], *other = &batch->body[partner];
     const vec3 d = vec3_between(&other->x, &own->x), v = vec3_between(&other->v, &own->v);
     const lanes u = lanes_rsqrt(vec3_square(d));
     lanes n;
