@@ -72,7 +72,7 @@ def test_there_is_no_circle(among):
 
 def test_only_a_driver_includes_its_own_headers():
     private = [(a, b) for a, b in EDGES if b.parts[0] == "drivers" and len(b.parts) > 2]
-    assert private and all(a.parent == b.parent for a, b in private)
+    assert private and all(a.parts[:2] == b.parts[:2] for a, b in private)
 
 
 def test_a_driver_names_no_effect():

@@ -65,6 +65,8 @@ static bv_status each_section(bv_sim *sim, section_visitor *visit, void *context
     const section fixed[] = {
         {"run", bv_counter_state, (char *)&sim->set, 1, 0, NULL, false},
         {"run", bv_progress_state, (char *)&sim->progress, 1, 0, NULL, false},
+        {"run", sim->engine->lasting_state, sim->lasting_memory.data, 1, 0, &sim->lasting_memory,
+         false},
         {"body", body_state, (char *)sim->bodies, n, sizeof(bv_body), NULL, false}};
     for (size_t k = 0; k < sizeof fixed / sizeof *fixed; k++)
         BV_TRY(visit_one(sim, visit, context, fixed[k]));
@@ -134,7 +136,7 @@ static void put(writer *w, double value)
 
 static bv_status save_section(bv_sim *sim, const section *s, void *context)
 {
-    const bool of_a_driver = s->buffer && !s->starts_as_nan;
+    const bool of_a_driver = s->buffer && !s->starts_as_nan && s->buffer != &sim->lasting_memory;
     if (of_a_driver && s->buffer != &sim->driver_memory[(int)sim->progress.last_driver])
         return BV_OK;
     for (const bv_state_field *field = s->fields; field->name; field++) {
@@ -288,5 +290,9 @@ bv_status bv_memory_restore(bv_sim *sim, size_t size, const double *memory)
     (void)each_section(sim, clear_section, NULL);
     for (int k = 0; k < sim->built_in_count; k++)
         sim->effects[k]->members = sim->n; /* any body may be one, until the next plan tells */
-    return read_memory(sim, size, memory, store_entry);
+    BV_TRY(read_memory(sim, size, memory, store_entry));
+    /* Older checkpoints lack this flag. In them, only a run that has averaged has such a step. */
+    if (sim->progress.adaptive_dt > 0)
+        sim->progress.phase_lost = 1;
+    return BV_OK;
 }

@@ -15,7 +15,7 @@ typedef struct {
      * what the kinds hold for that body. */
     const bv_param *shared_params;
 
-    const bv_state_field *driver_state[BV_DRIVERS];
+    const bv_state_field *driver_state[BV_DRIVERS], *lasting_state;
 
     bv_status (*integrate)(bv_sim *sim, double t, bool exact, unsigned stop_on);
     bv_status (*steps)(bv_sim *sim, int64_t count);

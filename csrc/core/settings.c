@@ -42,17 +42,15 @@ const bv_state_field bv_progress_state[] = {
     {BV_STATE(bv_progress, last_step), BV_FINITE},
     {BV_STATE(bv_progress, last_driver), BV_UP_TO(BV_DRIVERS - 1)},
     {BV_STATE(bv_progress, orbits), BV_AT_LEAST_0},
-    {BV_STATE(bv_progress, spin_turns), BV_AT_LEAST_0},
     {BV_STATE(bv_progress, warned), BV_UP_TO(1e6)},
     {BV_STATE(bv_progress, averaging), BV_UP_TO(BV_AVERAGING_NO_ORBIT)},
     {BV_STATE(bv_progress, wait), BV_AT_LEAST_0},
     {BV_STATE(bv_progress, retry_at), BV_AT_LEAST_0},
     {BV_STATE(bv_progress, entered_at), BV_AT_LEAST_0},
     {BV_STATE(bv_progress, adaptive_dt), BV_AT_LEAST_0},
-    {BV_STATE(bv_progress, pace), BV_AT_LEAST_0},
+    {BV_STATE(bv_progress, phase_lost), BV_UP_TO(1)},
     {BV_STATE(bv_progress, groups), BV_AT_LEAST_0},
     {BV_STATE(bv_progress, bodies), BV_AT_LEAST_0},
-    {BV_STATE(bv_progress, trial), BV_FINITE},
     BV_END};
 
 const bv_param *bv_settings(void)

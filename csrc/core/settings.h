@@ -15,41 +15,22 @@ typedef struct {
 
 typedef enum { BV_NO_DRIVER, BV_BY_IAS15, BV_BY_WHFAST, BV_BY_AVERAGING, BV_DRIVERS } bv_driver_id;
 
-/* The cycles of a hierarchy, which averaging may slow (drivers/averaging/pace.c). */
-typedef struct {
-    double slowing;                        /* they take 1 + this times as long as they should */
-    double spins_slowed;                   /* 1 once the spins have too many turns to follow */
-    double frequency, turns, time;         /* of the true cycles: now, and so far */
-    double depth, greatest_e;              /* at the last review */
-    double phase, change, swing, recent_e; /* since then */
-} bv_cycles;
-
-/* The trial of a triple that is unstable by the criterion (drivers/averaging/stability.c). */
-typedef struct {
-    double ratio; /* of its axes as the trial began; 0 for none */
-    double until, passed;
-    double tolerated; /* the instability that it has been seen to bear */
-    double to_log[2]; /* 1 + the bodies of an event that is still to be logged */
-} bv_trial;
-
 typedef struct {
     double t_low;       /* the bits below the time */
     double last_step;   /* its length */
     double last_driver; /* the one whose memory fits the present state */
     double orbits;      /* made so far by the tightest bound pair */
-    double spin_turns;  /* of precession, that averaging has followed one by one */
     double warned;      /* BV_WARNED_* bits */
 
     /* The hand-over between averaging and stepping. */
     double averaging;      /* one of the enumeration below */
     double wait, retry_at; /* orbits to step before averaging again, and the count to reach */
     double entered_at;     /* the count of orbits when averaging last began */
-    double adaptive_dt;    /* stands in for a fixed step; 0 until a run has averaged */
+    double adaptive_dt;    /* stands in for a fixed step, once a run has averaged */
+    double phase_lost;     /* 1 once orbits have been averaged */
 
     double groups, bodies; /* bound groups, and bodies, when last counted; 0 for unknown */
-
-    bv_cycles pace;
-    bv_trial trial;
+    double unstable[2];    /* 1 + the bodies of an instability that is still to be logged */
 } bv_progress;
 
 enum { BV_STEPPING, BV_AVERAGING_ORBITS, BV_AVERAGING_NO_ORBIT };

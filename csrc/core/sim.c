@@ -53,6 +53,7 @@ void bv_destroy(bv_sim *sim)
                             sim->variables.block,  sim->growing_space.block};
     for (size_t k = 0; k < sizeof blocks / sizeof *blocks; k++)
         bv_release(sim, blocks[k]);
+    bv_release(sim, sim->lasting_memory.block);
     bv_release(sim, sim->user.saved.block);
     bv_release(sim, sim);
 }

@@ -38,6 +38,7 @@ struct bv_sim {
     bv_plan *plan;
     bv_buffer plan_space, list_space;
     bv_buffer driver_memory[BV_DRIVERS]; /* what a checkpoint stores */
+    bv_buffer lasting_memory;            /* what it stores whichever driver took the last step */
     bv_buffer driver_space[BV_DRIVERS];  /* what it does not */
     bv_buffer growing_space;             /* the same, for what may grow during a step */
     bool must_adapt;  /* for this run, steps are adaptive whatever the settings */
@@ -82,7 +83,7 @@ static inline double bv_orbits_made(const bv_sim *sim)
 /* Whether orbits have ever been averaged, so that where the bodies are on them means nothing. */
 static inline bool bv_has_lost_phase(const bv_sim *sim)
 {
-    return sim->progress.adaptive_dt > 0;
+    return sim->progress.phase_lost != 0;
 }
 
 /* For an effect that has logged a break-up itself. */

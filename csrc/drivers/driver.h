@@ -33,7 +33,8 @@ extern const bv_driver bv_ias15, bv_whfast, bv_averaging;
 /* What a checkpoint stores of their memories. */
 #define bv_ias15_state BV_BUILT(bv_ias15_state)
 #define bv_averaging_state BV_BUILT(bv_averaging_state)
-extern const bv_state_field bv_ias15_state[], bv_averaging_state[];
+#define bv_lasting_state BV_BUILT(bv_lasting_state)
+extern const bv_state_field bv_ias15_state[], bv_averaging_state[], bv_lasting_state[];
 
 /* The `observe` of a driver that moves the bodies themselves. */
 static inline bv_status bv_observe_present(bv_sim *sim)

@@ -1,4 +1,6 @@
 /* Warnings about the steps of a run: that they are too many, or too long. */
+#include <string.h>
+
 #include "run/run.h"
 
 /* Costs are in microseconds of an ordinary processor. They are counted and not timed, so that the
@@ -36,8 +38,16 @@ static double cost_of_step(const bv_sim *sim, const bv_driver *driver)
 static bv_status ask_averaging(bv_sim *sim, double goal, const char **refusal)
 {
     const bv_progress progress = sim->progress;
+    const bv_buffer lasting = sim->lasting_memory;
+    sim->lasting_memory = (bv_buffer){0};
     *refusal = bv_why_never_averaged(sim, goal);
-    const bv_status status = *refusal ? BV_OK : bv_averaging.begin(sim, refusal);
+    bv_status status = bv_reserve(sim, &sim->lasting_memory, lasting.bytes);
+    if (status == BV_OK && lasting.bytes > 0)
+        memcpy(sim->lasting_memory.data, lasting.data, lasting.bytes);
+    if (status == BV_OK && !*refusal)
+        status = bv_averaging.begin(sim, refusal);
+    bv_release(sim, sim->lasting_memory.block);
+    sim->lasting_memory = lasting;
     sim->progress = progress;
     return status;
 }

@@ -16,6 +16,7 @@ const bv_engine BV_BUILT(bv_engine) = {
     .kinds = kinds,
     .shared_params = bv_shared_table,
     .driver_state = {[BV_BY_IAS15] = bv_ias15_state, [BV_BY_AVERAGING] = bv_averaging_state},
+    .lasting_state = bv_lasting_state,
     .integrate = bv_run_to,
     .steps = bv_run_steps,
     .apply = bv_apply_operator,

@@ -66,7 +66,7 @@ bv_status bv_apply_jumps(bv_sim *sim);
 #define bv_apply_operator BV_BUILT(bv_apply_operator)
 bv_status bv_apply_operator(bv_sim *sim, bv_effect *effect, double dt);
 
-/* ---- handover.c ---- */
+/* ---- choose_driver.c ---- */
 
 static inline const bv_driver *bv_driver_of(const bv_sim *sim)
 {
@@ -86,6 +86,23 @@ bool bv_wants_averaging(bv_sim *sim, double t);
 /* Goes over to averaging if that is due and valid, and otherwise readies the steps. */
 #define bv_choose_driver BV_BUILT(bv_choose_driver)
 bv_status bv_choose_driver(bv_sim *sim, double t);
+
+/* ---- handover.c ---- */
+
+#define STEPS_PER_ORBIT 100.0 /* of the first step after averaging */
+#define SHORTEST_WAIT 16.0    /* in orbits */
+
+static inline bool bv_settings_adapt(const bv_setup *set)
+{
+    return set->integrator == BV_IAS15 && set->epsilon > 0 && set->min_dt == 0;
+}
+
+/* Steps for this many orbits before averaging is tried again. */
+static inline void bv_wait_to_retry(bv_progress *progress, double wait)
+{
+    progress->wait = bv_max(wait, SHORTEST_WAIT);
+    progress->retry_at = progress->orbits + progress->wait;
+}
 
 /* Logs the event of a triple that averaging has found to be unstable, if there is one. */
 #define bv_log_instability BV_BUILT(bv_log_instability)

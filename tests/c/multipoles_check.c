@@ -1,7 +1,7 @@
 /* The closed forms of the gravity between orbits against the quadrature over both rings. Compiled
  * once for each instruction set. */
 #include "check.h"
-#include "drivers/averaging/multipoles.h"
+#include "drivers/averaging/hierarchy/multipoles.h"
 
 static bv_kepler orbit_of(double a, double e, triple pole, triple towards, double m0, double m1)
 {

@@ -1,9 +1,9 @@
 /* Averaging as a driver: going from step to step. */
 #include "core/origin.h"
-#include "drivers/averaging/osculating.h"
-#include "drivers/averaging/pace.h"
+#include "drivers/averaging/hierarchy/slowdown.h"
 #include "drivers/averaging/start.h"
-#include "drivers/averaging/step.h"
+#include "drivers/averaging/stepper/step.h"
+#include "drivers/averaging/system/osculating.h"
 
 #define NOT_FINITE "the averaged rates are not finite"
 
@@ -38,6 +38,11 @@ const bv_state_field bv_averaging_state[] = {{BV_STATE(bv_mean, y), BV_FINITE},
                                              {BV_FIELD(bv_mean, jacobian), 0, BV_FINITE},
                                              BV_END};
 
+const bv_state_field bv_lasting_state[] = {{BV_STATE(bv_lasting, spin_turns), BV_AT_LEAST_0},
+                                           {BV_STATE(bv_lasting, pace), BV_AT_LEAST_0},
+                                           {BV_STATE(bv_lasting, trial), BV_FINITE},
+                                           BV_END};
+
 /* Takes the orbit's own axes as its frame, once it has turned away from that. */
 static bool follow_with_frame(const bv_averager *a, int k)
 {
@@ -67,15 +72,15 @@ static bv_status get_ready(bv_averager *a, bv_step *step, int *at_fault)
     EACH_ORBIT (a, k)
         a->stale = follow_with_frame(a, k) || a->stale;
     if (bv_choose_order(a)) {
-        BV_TRY(bv_lay_rings(a));
+        BV_TRY(bv_lay_quadratures(a));
         a->stale = true;
     }
     bool finite = !a->stale || bv_average_at(a, mean->y, 0, &a->now);
     a->stale = false;
     if (finite)
-        BV_TRY(bv_refine_rings(a, mean->y, 0,
-                               fmod(mean->steps, COARSENING_PERIOD) == COARSENING_PHASE, &a->now,
-                               &finite));
+        BV_TRY(bv_refine_quadratures(a, mean->y, 0,
+                                     fmod(mean->steps, COARSENING_PERIOD) == COARSENING_PHASE,
+                                     &a->now, &finite));
     finite = finite && bv_choose_variables(a, step->goal - a->sim->set.t);
     step->refusal = finite ? bv_find_refusal(a, 1, at_fault) : NOT_FINITE;
     return BV_OK;
@@ -94,14 +99,14 @@ static void warn_of_errors_and_cost(const bv_averager *a, const bv_step *step)
                 sim->set.t, 100 * a->now.orbit[k].distortion);
     const double steps_left = (step->goal - sim->set.t) / a->mean->step;
     if (!a->compound && !bv_has_own_state(sim) && a->mean->precessing == 0 &&
-        sim->progress.spin_turns > MANY_TURNS && steps_left > MANY_STEPS)
+        a->lasting->spin_turns > MANY_TURNS && steps_left > MANY_STEPS)
         bv_warn_once(sim, &sim->progress.warned, BV_WARNED_PRECESSION,
                      "At t = %.10g the run follows the precession of the spins turn by turn, with "
                      "%.1g steps still to take, because an effect holds a direction fixed.",
                      sim->set.t, steps_left);
 }
 
-static bv_status bring_up_bodies(bv_averager *a)
+static bv_status update_bodies(bv_averager *a)
 {
     if (a->bodies_lag && !bv_from_mean(a))
         return bv_fail_run(a->sim, NOT_FINITE);
@@ -179,9 +184,9 @@ static bv_status take_step(bv_sim *sim, bv_step *step)
     if (!a->bodies_lag)
         bv_centre_on(sim, a->tree.group[0]);
     BV_TRY(get_ready(a, step, &at_fault));
-    if (a->mean->steps > 0 && (step->refusal ? at_fault > 0 : bv_is_due_afresh(a))) {
-        BV_TRY(bring_up_bodies(a));
-        BV_TRY(bv_start_afresh(a, &step->refusal));
+    if (a->mean->steps > 0 && (step->refusal ? at_fault > 0 : bv_needs_restart(a))) {
+        BV_TRY(update_bodies(a));
+        BV_TRY(bv_restart_averaging(a, &step->refusal));
         step->at_boundary = true;
         sim->plan->averaging_has_begun = !step->refusal;
         return BV_OK;
@@ -212,7 +217,7 @@ static bv_status take_step(bv_sim *sim, bv_step *step)
 static bv_status observe(bv_sim *sim)
 {
     bv_averager *a = bv_averager_of(sim);
-    BV_TRY(bring_up_bodies(a));
+    BV_TRY(update_bodies(a));
     bv_load_closest(a, a->mean->y, &a->now);
     return BV_OK;
 }

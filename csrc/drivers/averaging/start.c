@@ -1,9 +1,9 @@
 /* As many orbits are averaged as can be, from the shortest period up. The rest are followed. */
 #include "drivers/averaging/start.h"
 
-#include "drivers/averaging/osculating.h"
-#include "drivers/averaging/pace.h"
-#include "drivers/averaging/step.h"
+#include "drivers/averaging/hierarchy/slowdown.h"
+#include "drivers/averaging/stepper/step.h"
+#include "drivers/averaging/system/osculating.h"
 #include "numerics/elements.h"
 
 #define NOT_KEPLERIAN "an orbit is too eccentric, or too far from Keplerian"
@@ -30,8 +30,10 @@ static bv_status reserve(bv_sim *sim)
                       sizeof(bv_averager) + 3 * square * sizeof(double)));
     BV_TRY(bv_reserve(sim, &sim->driver_memory[BV_BY_AVERAGING],
                       sizeof(bv_mean) + square * sizeof(double)));
+    BV_TRY(bv_reserve(sim, &sim->lasting_memory, sizeof(bv_lasting)));
     bv_averager *a = bv_averager_of(sim);
     a->sim = sim;
+    a->lasting = sim->lasting_memory.data;
     a->mean = sim->driver_memory[BV_BY_AVERAGING].data;
     a->factors.real = (double *)(a + 1);
     a->factors.paired = (double _Complex *)(a->factors.real + square);
@@ -57,7 +59,7 @@ static void lay_out(bv_averager *a)
             orbit->body[side] = __builtin_ctz(orbit->side[side]);
         }
         orbit->first = a->elements + ORBIT_SIZE * k;
-        orbit->ring.nodes = 0;
+        orbit->grid.nodes = 0;
         orbit->parent = -1;
         for (int outer = a->orbits - 1; outer > k; outer--)
             orbit->parent = bv_side_holding(a, outer, k) >= 0 ? outer : orbit->parent;
@@ -146,7 +148,7 @@ static bv_status try_means(bv_averager *a, bool in_time, double share, const cha
     *orbit = a->orbits - 1;
     if (valid && a->compound) {
         const bv_validity validity = bv_validity_of(a, a->mean->y, &a->now);
-        bv_judge_stability(a, &validity);
+        bv_update_stability_trial(a, &validity);
     }
     *refusal = valid ? bv_find_refusal(a, share, orbit) : NOT_KEPLERIAN;
     return BV_OK;
@@ -193,7 +195,7 @@ static bv_status start(bv_averager *a, double share, const char **refusal)
     return BV_OK;
 }
 
-bv_status bv_start_afresh(bv_averager *a, const char **refusal)
+bv_status bv_restart_averaging(bv_averager *a, const char **refusal)
 {
     const bool had_orbits = a->orbits > 0;
     a->sim->progress.last_driver = BV_NO_DRIVER;
@@ -203,7 +205,7 @@ bv_status bv_start_afresh(bv_averager *a, const char **refusal)
     return BV_OK;
 }
 
-bool bv_is_due_afresh(const bv_averager *a)
+bool bv_needs_restart(const bv_averager *a)
 {
     if (a->compound)
         return a->tree.groups > 1 && a->sim->set.t > a->mean->review_at;
@@ -223,7 +225,7 @@ bv_status bv_begin_averaging(bv_sim *sim, const char **refusal)
     BV_TRY(reserve(sim));
     bv_averager *a = bv_averager_of(sim);
     if (sim->progress.last_driver == BV_BY_AVERAGING && recall(a)) {
-        BV_TRY(bv_lay_rings(a));
+        BV_TRY(bv_lay_quadratures(a));
         if (bv_average_at(a, a->mean->y, 0, &a->now) && a->now.limit >= 0)
             return BV_OK;
     }

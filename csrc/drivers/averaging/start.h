@@ -2,7 +2,7 @@
 #ifndef BINEVO_AVERAGING_START_H
 #define BINEVO_AVERAGING_START_H
 
-#include "drivers/averaging/averager.h"
+#include "drivers/averaging/orbit/averager.h"
 
 #define AT_A_LIMIT "the orbit reaches a star's surface, a merger or exit_max_distance"
 
@@ -16,12 +16,12 @@ static inline bv_averager *bv_averager_of(const bv_sim *sim)
 bv_status bv_begin_averaging(bv_sim *sim, const char **refusal);
 
 /* Finds the orbits and their means again, from bodies that are up to date. */
-#define bv_start_afresh BV_BUILT(bv_start_afresh)
-bv_status bv_start_afresh(bv_averager *a, const char **refusal);
+#define bv_restart_averaging BV_BUILT(bv_restart_averaging)
+bv_status bv_restart_averaging(bv_averager *a, const char **refusal);
 
 /* Whether that would now give other orbits or other variables. */
-#define bv_is_due_afresh BV_BUILT(bv_is_due_afresh)
-bool bv_is_due_afresh(const bv_averager *a);
+#define bv_needs_restart BV_BUILT(bv_needs_restart)
+bool bv_needs_restart(const bv_averager *a);
 
 /* Why averaging cannot go on from here, with this share of what its conditions allow; or NULL. The
  * `orbit` is the one at fault, or 0 if none could be averaged without it. */

@@ -1,0 +1,101 @@
+/* The error that each slow variable is allowed in a step. */
+#include "drivers/averaging/hierarchy/compound.h"
+#include "drivers/averaging/stepper/step.h"
+
+#define LEAST_TURN 1e-6 /* radians in a step: a slower spin is measured as if it were not */
+#define RATE_ROUNDING 4e-16
+#define LOGIT_ERROR                                                                                \
+    0.03 /* a small e matters little, but its logarithm says when it will have grown */
+#define FALLING_LOGIT_ERROR 0.1 /* of its fall, once e is below ROUNDEST */
+
+/* A tolerance above FINE asks for the fates of ageing stars, which a spin decides only as far as it
+ * is a share of its orbit's angular momentum. A spin below SMALL_SPIN of that is then allowed more
+ * error, by up to the tolerance over FINE. */
+#define FINE 1e-7
+#define SMALL_SPIN 0.06
+#define MOST_LOOSENING 100.0
+
+static void size_motions(const bv_averager *a, double *size)
+{
+    bv_configuration system;
+    bv_find_configuration(a, a->mean->y, NULL, &system);
+    const double mu = a->sim->set.G * bv_sum_over((1U << a->sim->n) - 1, a->mean->y);
+    for (int g = 1; g < a->tree.groups; g++) {
+        const double distance = bv_nearest_group(&system, g);
+        const double speed = sqrt(tri_dot(system.group[g].v, system.group[g].v) + mu / distance);
+        for (int c = 0; c < MOTION_SIZE; c++)
+            size[a->motion + MOTION_SIZE * g + c] = c < 3 ? distance : speed + TINY;
+    }
+}
+
+void bv_natural_sizes(const bv_averager *a, double *size)
+{
+    for (int k = 0; k < a->size; k++)
+        size[k] = k < a->elements ? bv_scale_of(a, a->mean->y, &a->now, k) : INFINITY;
+    EACH_ORBIT (a, k) {
+        const bv_ellipse *o = &a->now.orbit[k].ellipse;
+        double *own = size + a->orbit[k].first;
+        for (int c = 0; c < (a->mean->precessing != 0 ? 1 : 3); c++)
+            own[MOMENTUM + c] = 0.5 * o->momentum; /* the orbit's size goes as its square */
+        own[LOGIT_E] = 1 / o->e;
+        if (a->compound)
+            own[E_OVER_J] = own[E_OVER_J + 1] = 1 / a->now.orbit[k].j;
+    }
+    if (a->tree.groups > 1)
+        size_motions(a, size);
+}
+
+static void loosen_small_spins(const bv_averager *a, double *scale)
+{
+    const double factor = bv_min(a->sim->set.averaging_tolerance / FINE, MOST_LOOSENING);
+    double orbit = INFINITY;
+    if (a->orbits)
+        orbit = !a->compound && bv_is_massive(a->orbit, a->mean->y) ? a->now.orbit->ellipse.momentum
+                                                                    : 0;
+    for (int k = a->spins; k < a->variables && bv_has_own_state(a->sim); k++)
+        scale[k] = bv_max(scale[k], bv_min(factor * scale[k], SMALL_SPIN * orbit));
+}
+
+double bv_rounding_in_step(const bv_averager *a, double h)
+{
+    if (!bv_has_effects(a))
+        return 0;
+    double noise = 0;
+    EACH_ORBIT (a, k) {
+        const bv_orbit_average *average = &a->now.orbit[k];
+        const bv_sums *sums = average->sums + a->elements;
+        const double per_momentum =
+            (bv_has_periodic_parts(a, k) ? 1 : bv_orbital_mass(&a->orbit[k], a->mean->y)) /
+            average->ellipse.momentum;
+        for (int c = 0; c < 3; c++)
+            noise += (sums[c].gross * per_momentum + sums[3 + c].gross) * RATE_ROUNDING * h /
+                     average->period;
+    }
+    return noise;
+}
+
+/* No variable is held to less than the rounding of its rate allows. */
+void bv_allowed_errors(const bv_averager *a, double h, double tolerance, double iterated,
+                       double *scale)
+{
+    const double noise = bv_rounding_in_step(a, h) / iterated;
+    bv_natural_sizes(a, scale);
+    for (int i = 0; i < a->spins; i++)
+        scale[i] = a->now.mass_scale[i] > 0 ? a->now.mass_scale[i] : scale[i];
+    /* With no orbit to measure it against, a spin that starts from rest has no size. */
+    for (int k = a->spins; k < a->variables && (!a->orbits || a->compound); k++)
+        scale[k] += LEAST_TURN * bv_or(a->sim->bodies[(k - a->spins) / 3].inertia, 0) / h;
+    loosen_small_spins(a, scale);
+    for (int k = 0; k < a->size; k++) {
+        const bool is_vector = k >= a->spins && (k < a->variables || k >= a->elements);
+        scale[k] = bv_max(scale[k] * (tolerance + (is_vector ? noise : 0)), TINY);
+    }
+    for (int k = 0; k < a->orbits && !a->compound; k++) {
+        const int at = a->orbit[k].first + LOGIT_E;
+        const double e = a->now.orbit[k].ellipse.e;
+        scale[at] = bv_min(scale[at], LOGIT_ERROR + noise / e) +
+                    LOGIT_ERROR * bv_max(0, log(ROUNDEST) - a->mean->y[at]);
+        if (e == ROUNDEST) /* and falling, towards LEAST_E */
+            scale[at] += FALLING_LOGIT_ERROR * h * bv_max(0, -a->now.rate[at]);
+    }
+}

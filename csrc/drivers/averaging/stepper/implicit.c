@@ -1,0 +1,354 @@
+/* The length of an implicit step, and the search for boundaries along it. */
+#include "drivers/averaging/stepper/step.h"
+
+#include <string.h>
+
+#include "drivers/averaging/stepper/stages.h"
+#include "numerics/roots.h"
+
+/* Factors on the step. */
+#define SAFETY 0.85
+#define MOST_GROWTH 6.0
+#define MOST_SHRINKING 0.1
+#define AFTER_NEW_QUADRATURE 0.7
+#define AFTER_STALE_JACOBIAN 0.7
+#define AFTER_DIVERGENCE 0.4
+#define AFTER_INVALID_END 0.5
+
+/* The same, where the system ages. It begins anew at each stage, and its stiffness soars. */
+#define AGEING_SAFETY 0.75
+#define AGEING_GROWTH 100.0 /* from an error below NEGLIGIBLE_ERROR */
+#define AGEING_AFTER_STALE_JACOBIAN 0.5
+#define AGEING_AFTER_FAILURE 0.9 /* for the step after the one that then succeeds */
+#define AGEING_AFTER_BLOW_UP 0.3
+#define NEGLIGIBLE_ERROR 1e-6
+
+/* In orbits; and the same where a structure may have kinks that it does not declare. */
+#define SHORTEST_STEP 0.25
+#define SHORTEST_AT_A_KINK 1e-6
+#define CLOCK_RESOLUTION 1e-15 /* with no orbit, the shortest step relative to the time */
+
+/* A step aims this far beyond the zero to which a boundary is falling, if that is clearly sooner
+ * than what an effect foresees. */
+#define BEYOND_GUESS 1e-3
+#define CLEARLY_SOONER 0.8
+
+/* Shares of a step that crossed a boundary. A crossing at its very start may come from the swing of
+ * its cubic, so a short step is tried. A new try ends this far beyond a later one. */
+#define EARLY_CROSSING 0.02
+#define BEYOND_CROSSING 0.01
+
+/* A step may end on its own cubic if its error, times the share that is cut off, is below this; and
+ * with this many times the error allowed to its quadrature. */
+#define MOST_CUBIC_ERROR 0.1
+#define MOST_QUADRATURE_ERROR 30.0
+
+/* Newton's iteration: the contraction at which the Jacobian is renewed, and at which the step may
+ * not grow; the same where the system ages, and the iteration is accelerated; one that shows a
+ * blow-up; and the steps after which the Jacobian is renewed anyway. */
+#define STALE_CONTRACTION 0.03
+#define SLOW_CONTRACTION 0.2
+#define AGEING_STALE_CONTRACTION 0.35
+#define AGEING_SLOW_CONTRACTION 0.5
+#define BLOW_UP 2.0
+enum { OLDEST_JACOBIAN = 20 };
+
+enum { MOST_TRIES = 200, TRIES_WITH_GUESS = 3, BOUNDARY_SAMPLES = 16 };
+
+/* One try at a step. */
+typedef struct {
+    bv_averager *a;
+    double h;
+    bool seeks_kinks, ages;
+    bv_radau_step solved;
+    int calls;             /* of the derivative */
+    double margin[STAGES]; /* at the first two stages; where the system ages, at the first guess */
+    double end[MOST_VARIABLES];
+} trial;
+
+/* Positive until the step should end for a boundary. */
+static double margin_of(const trial *t, const bv_average *found)
+{
+    return bv_min(found->limit, t->seeks_kinks ? found->kink : 1) + 3 * OVERSHOOT;
+}
+
+static bool derivative(void *context, int stage, const double *y, double *rate)
+{
+    trial *t = context;
+    bv_average found;
+    const bv_slow_state at = {.y = y,
+                              .frames = t->a->mean->frames,
+                              .later = stage == NO_STAGE ? 0 : STAGE_TIMES[stage] * t->h,
+                              .without_errors = true,
+                              .without_boundaries = stage == NO_STAGE || stage == STAGES - 1 ||
+                                                    (t->calls >= STAGES && t->ages)};
+    t->calls++;
+    if (!bv_average_state(t->a, &at, &found))
+        return false;
+    memcpy(rate, found.rate, (size_t)t->a->size * sizeof *rate);
+    if (!at.without_boundaries)
+        t->margin[stage] = margin_of(t, &found);
+    return true;
+}
+
+/* The estimate of the error is of order 3 and the method of order 5, hence the power of 2/3; that
+ * and Newton's tolerance are Hairer & Wanner's. */
+static void set_up_equations(trial *t, bv_ode *ode)
+{
+    const bv_averager *a = t->a;
+    const double root = cbrt(a->sim->set.averaging_tolerance), tolerance = 0.1 * root * root;
+    ode->derivative = derivative;
+    ode->context = t;
+    t->calls = 0;
+    ode->size = a->size;
+    ode->y = a->mean->y;
+    ode->rate = a->now.rate;
+    ode->jacobian = a->mean->jacobian;
+    ode->controlled = a->size - 2 * a->orbits;
+    /* What a single iteration leaves has one sign from step to step, and so adds up. */
+    const double iterated = t->ages ? bv_min(3, 36 * sqrt(sqrt(tolerance))) : 3;
+    ode->newton_tolerance = bv_max(1e-14 / tolerance, bv_min(0.03, iterated * sqrt(tolerance)));
+    ode->accelerated = t->ages;
+    ode->contraction = t->ages ? a->mean->contraction : 0;
+    bv_allowed_errors(a, t->h, tolerance, ode->newton_tolerance, ode->scale);
+}
+
+static double margin_at(void *context, double fraction)
+{
+    const trial *t = context;
+    double y[MOST_VARIABLES];
+    bv_average found;
+    bv_interpolate_stages(t->a->size, t->solved.z, fraction, t->a->mean->y, y);
+    const bv_slow_state at = {.y = y,
+                              .frames = t->a->mean->frames,
+                              .later = fraction * t->h,
+                              .without_rates = t->a->mean->precessing == 0};
+    return bv_average_state(t->a, &at, &found) ? margin_of(t, &found) : -1;
+}
+
+/* The fraction of the step at which it should end for a boundary, or 1. A cubic through the stages
+ * shows any dip between them. */
+static double find_crossing(trial *t, const bv_average *end)
+{
+    const double at_start = margin_of(t, &t->a->now), too_far = -7 * OVERSHOOT;
+    bv_bracket bracket = {0, 1, at_start, margin_of(t, end)};
+    for (int k = 1; k < BOUNDARY_SAMPLES && bracket.high == 1; k++) {
+        const double fraction = (double)k / BOUNDARY_SAMPLES;
+        double w[STAGES];
+        bv_stage_weights(fraction, w);
+        const double cubic = at_start + w[0] * (t->margin[0] - at_start) +
+                             w[1] * (t->margin[1] - at_start) + w[2] * (bracket.at_high - at_start);
+        const double there = cubic < too_far ? margin_at(t, fraction) : 0;
+        if (there < too_far)
+            bracket = (bv_bracket){0, fraction, at_start, there};
+    }
+    return bracket.at_high < too_far ? bv_find_zero(margin_at, t, bracket, OVERSHOOT) : 1;
+}
+
+/* The factor on a step that would bring this error to what is allowed. */
+static double factor_for(const trial *t, double error)
+{
+    return (t->ages ? AGEING_SAFETY : SAFETY) / sqrt(sqrt(error));
+}
+
+static double growth_after(const trial *t, double planned, double error)
+{
+    const double small = 0.01, notable = 0.1; /* errors */
+    const bv_mean *mean = t->a->mean;
+    double growth = factor_for(t, error);
+    /* Gustafsson's control: an error that rises from step to step is expected to go on rising. */
+    if (mean->last_step > 0 && t->h == planned && mean->last_error > small && error > notable)
+        growth *=
+            bv_max(0.5, bv_min(1, t->h / mean->last_step * sqrt(sqrt(mean->last_error / error))));
+    if (!t->ages)
+        return bv_min(growth, t->solved.contraction > SLOW_CONTRACTION ? 1 : MOST_GROWTH);
+    growth = t->solved.error < NEGLIGIBLE_ERROR
+                 ? bv_min(factor_for(t, t->solved.error + TINY), AGEING_GROWTH)
+                 : bv_min(growth, MOST_GROWTH);
+    return bv_min(growth, bv_max(1, AGEING_SLOW_CONTRACTION / (t->solved.contraction + TINY)));
+}
+
+static void accept(const trial *t, double planned)
+{
+    const double negligible = 1e-4, error = bv_max(t->solved.error, negligible);
+    const double growth = growth_after(t, planned, error);
+    bv_mean *mean = t->a->mean;
+    mean->last_error = error;
+    mean->last_kink = t->a->now.kink;
+    mean->contraction = t->solved.expected;
+    if (t->h == planned || (growth < 1 && t->h > MOST_SHRINKING * planned))
+        mean->step = t->h * growth;
+    else
+        mean->step = bv_max(planned, t->h * growth);
+    memcpy(mean->y, t->end, (size_t)t->a->size * sizeof *mean->y);
+    memcpy(mean->z, t->solved.z, sizeof mean->z);
+    mean->last_step = t->h;
+    mean->steps++;
+    const bool stale =
+        t->solved.contraction > (t->ages ? AGEING_STALE_CONTRACTION : STALE_CONTRACTION) ||
+        mean->jacobian_age >= OLDEST_JACOBIAN;
+    mean->jacobian_age = stale ? -1 : mean->jacobian_age + 1;
+}
+
+typedef struct {
+    enum { ACCEPTED, TOO_LONG, PAST_BOUNDARY, NEW_QUADRATURE } outcome;
+    double factor; /* for the next try */
+} verdict;
+
+void bv_normalise_variables(const bv_averager *a, double *y)
+{
+    EACH_ORBIT (a, k) {
+        double *elements = y + a->orbit[k].first;
+        elements[MEAN_LONGITUDE] = bv_wrap(elements[MEAN_LONGITUDE]);
+        if (a->compound)
+            continue;
+        elements[LOGIT_E] = bv_max(elements[LOGIT_E], log(LEAST_E));
+        elements[PERICENTRE] = bv_wrap(elements[PERICENTRE]);
+        for (int i = 0; i < 2 && a->mean->precessing != 0; i++)
+            elements[SPIN_LONGITUDE + i] = bv_wrap(elements[SPIN_LONGITUDE + i]);
+    }
+}
+
+static void find_end(trial *t)
+{
+    for (int i = 0; i < t->a->size; i++)
+        t->end[i] = t->a->mean->y[i] + t->solved.z[STAGES - 1][i];
+    bv_normalise_variables(t->a, t->end);
+}
+
+int bv_find_coarse_quadrature(const bv_averager *a, const double *y, const bv_average *found)
+{
+    EACH_ORBIT (a, k)
+        if (a->mean->nodes[k] < MOST_NODES &&
+            bv_quadrature_error(a, k, y, found) > MOST_QUADRATURE_ERROR)
+            return k;
+    return -1;
+}
+
+/* Ends the step at a `crossing`: on its own cubic where that is good enough, as it is near its end,
+ * and otherwise by a new try that aims just beyond. */
+static verdict end_at_crossing(trial *t, double crossing, bv_average *end)
+{
+    if (!(crossing < 1))
+        return (verdict){ACCEPTED, 1};
+    if (crossing < EARLY_CROSSING && t->solved.contraction + t->solved.error > NEGLIGIBLE_ERROR)
+        return (verdict){TOO_LONG, 2 * EARLY_CROSSING};
+    /* The cubic is only of the order of the estimate, whose bound is far above a fine tolerance. */
+    const double most = bv_min(MOST_CUBIC_ERROR, 5 * cbrt(t->a->sim->set.averaging_tolerance));
+    if (t->solved.error * (1 - crossing) > most)
+        return (verdict){PAST_BOUNDARY, crossing + BEYOND_CROSSING * crossing * (1 - crossing)};
+    t->h *= crossing;
+    bv_shorten_stages(t->a->size, crossing, t->solved.z);
+    find_end(t);
+    t->solved.error *= crossing * crossing * crossing * crossing;
+    return bv_average_at(t->a, t->end, t->h, end) ? (verdict){ACCEPTED, 1}
+                                                  : (verdict){TOO_LONG, AFTER_INVALID_END};
+}
+
+/* Judges a step that was solved, and leaves the average at its `end`. */
+static bv_status assess_step(trial *t, bv_average *end, verdict *v)
+{
+    bv_averager *a = t->a;
+    *v = (verdict){TOO_LONG, bv_max(factor_for(t, t->solved.error), MOST_SHRINKING)};
+    if (t->solved.error > 1)
+        return BV_OK;
+    find_end(t);
+    v->factor = AFTER_INVALID_END;
+    if (!bv_average_at(a, t->end, t->h, end) ||
+        bv_validity_of(a, t->end, end).ratio > MOST_INVALID ||
+        (a->mean->precessing != 0 && !bv_nutation_allows(a, end, t->h)))
+        return BV_OK;
+    const int coarse = bv_find_coarse_quadrature(a, t->end, end);
+    if (coarse >= 0) {
+        const double nodes = a->mean->nodes[coarse];
+        bool finite = false;
+        BV_TRY(bv_refine_quadratures(a, t->end, t->h, false, end, &finite));
+        *v = (verdict){NEW_QUADRATURE, a->mean->nodes[coarse] > nodes ? 1 : AFTER_NEW_QUADRATURE};
+        return BV_OK;
+    }
+    *v = end_at_crossing(t, find_crossing(t, end), end);
+    return BV_OK;
+}
+
+/* As an effect foresees it; or, where the system ages, a little beyond where the last step points,
+ * since rates may rise steeply there. */
+static double time_to_boundary(const bv_averager *a)
+{
+    const double foreseen = 1 / (a->now.nearness + TINY), fall = a->mean->last_kink - a->now.kink;
+    if (!bv_has_own_state(a->sim) || !(fall > 0 && a->mean->last_step > 0 && a->now.kink > 0))
+        return foreseen;
+    const double guessed = a->mean->last_step * (a->now.kink + BEYOND_GUESS) / fall;
+    return guessed < CLEARLY_SOONER * foreseen ? guessed : foreseen;
+}
+
+static double factor_after_no_solution(const trial *t)
+{
+    const double contraction = t->solved.contraction;
+    if (t->ages && !(contraction > 0 && contraction < BLOW_UP))
+        return AGEING_AFTER_BLOW_UP;
+    if (t->a->mean->jacobian_age > 0)
+        return t->ages ? AGEING_AFTER_STALE_JACOBIAN : AFTER_STALE_JACOBIAN;
+    return AFTER_DIVERGENCE;
+}
+
+bv_status bv_step_mean(bv_averager *a, double longest, double *taken)
+{
+    bv_mean *mean = a->mean;
+    trial t;
+    t.a = a;
+    t.ages = bv_has_own_state(a->sim);
+    const double shortest = a->orbits
+                                ? (t.ages || a->compound ? SHORTEST_AT_A_KINK : SHORTEST_STEP) *
+                                      bv_first_period(a, &a->now)
+                                : CLOCK_RESOLUTION * fabs(a->sim->set.t);
+    double planned = mean->step, solved_for = 0; /* the length of the last try, if it was solved */
+    t.h = bv_min(bv_fit(planned, longest), time_to_boundary(a));
+    /* A new quadrature may have put the start past a kink. The shortest step then leads to it. */
+    t.seeks_kinks = a->now.kink >= 0;
+    if (!t.seeks_kinks)
+        t.h = bv_min(t.h, bv_max(shortest, OVERSHOOT * planned));
+    bool has_failed = false;
+    *taken = 0;
+    for (int tries = 0; tries < MOST_TRIES && planned > shortest; tries++) {
+        if (mean->jacobian_age < 0)
+            bv_find_jacobian(a);
+        if (planned * mean->growth > 1) { /* a longer implicit step would damp it */
+            planned = 1 / mean->growth;
+            t.h = bv_min(t.h, planned);
+        }
+        bv_ode ode;
+        set_up_equations(&t, &ode);
+        if (solved_for > 0)
+            bv_shorten_stages(a->size, t.h / solved_for, t.solved.z);
+        else
+            bv_guess_stages(a, t.h, ode.scale, tries <= TRIES_WITH_GUESS, t.solved.z);
+        const bool solved = bv_radau_solve(&ode, t.h, &a->factors, &t.solved);
+        bv_average end;
+        verdict v = {TOO_LONG, factor_after_no_solution(&t)};
+        if (solved)
+            BV_TRY(assess_step(&t, &end, &v));
+        if (v.outcome == ACCEPTED) {
+            accept(&t, planned);
+            if (has_failed && t.ages)
+                mean->step = bv_min(mean->step, AGEING_AFTER_FAILURE * planned);
+            *taken = t.h;
+            bv_take_average(a, &end);
+            return BV_OK;
+        }
+        if (v.outcome == NEW_QUADRATURE && !bv_average_at(a, mean->y, 0, &a->now))
+            return BV_OK;
+        t.seeks_kinks = t.seeks_kinks && a->now.kink >= 0;
+        solved_for = solved ? t.h : 0;
+        t.h *= v.factor;
+        if (v.outcome != PAST_BOUNDARY && v.factor < 1) {
+            planned = t.h;
+            has_failed = true;
+            mean->contraction = 0;
+            const bool served = t.ages && solved && t.solved.contraction < AGEING_STALE_CONTRACTION;
+            if (mean->jacobian_age != 0 && !served)
+                mean->jacobian_age = -1;
+        }
+        BV_TRY(bv_poll_interrupt(a->sim, bv_work_of_step(a)));
+    }
+    return BV_OK;
+}

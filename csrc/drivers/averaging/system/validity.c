@@ -1,0 +1,97 @@
+/* The conditions under which an orbit may be averaged. */
+#include "drivers/averaging/system/refine.h"
+
+/* In one orbit: the relative change of a mass, or of the orbit's size and shape; that of a spin's
+ * size; the turn of a spin or of the orbit's pole, in radians; and the relative change of a rate
+ * through its own variable. */
+#define MOST_CHANGE 3e-3
+#define MOST_SPIN_CHANGE 0.03
+#define MOST_TURN 0.1
+#define MOST_FEEDBACK 0.3
+
+/* On a rounder orbit a variable may relax as fast as it likes, for nothing drives it round. */
+#define CIRCULAR 1e-3
+
+/* A system that changes by less than this in an orbit is slow to step, so more distortion is borne.
+ */
+#define SLOW_CHANGE 1e-4
+
+/* Of a quadrature that can have no more nodes: the error with half of them. */
+#define MOST_QUADRATURE_ERROR 1e-2
+
+/* A system with a state of its own lives for ages, and its laws are far less certain than the error
+ * that these factors on the conditions bring, which is about (change / 2 pi)^2. */
+#define LENIENCY 16.0
+#define FEEDBACK_LENIENCY 6.0
+
+/* The masses and L count together: they act through the separation, so that only the sum of their
+ * terms is a rate of the system. */
+static double fastest_feedback(const bv_averager *a, const bv_mean_orbit *orbit, double e)
+{
+    double fastest = 0, through_separation = 0;
+    for (int k = 0; k < a->size && a->mean->jacobian_age >= 0; k++) {
+        const double own = a->mean->jacobian[k * a->size + k];
+        const int body = k < a->spins ? k : (k - a->spins) / 3;
+        if (k < a->variables
+                ? body != orbit->body[0] && body != orbit->body[1]
+                : k >= a->elements && (k < orbit->first || k >= orbit->first + ORBIT_SIZE))
+            continue;
+        if (k < a->spins || (k >= orbit->first + MOMENTUM && k < orbit->first + LOGIT_E))
+            through_separation += own;
+        else
+            fastest = bv_max(fastest, e > CIRCULAR ? fabs(own) : own);
+    }
+    return bv_max(fastest, e > CIRCULAR ? fabs(through_separation) : through_separation);
+}
+
+static void consider_orbit(const bv_averager *a, int k, const double *y, const bv_average *found,
+                           bv_validity *worst)
+{
+    const bv_orbit_average *average = &found->orbit[k];
+    const double *rate = found->rate, P = average->period, e = average->ellipse.e;
+    double change =
+        2 * (fabs(average->momentum_rate) / average->ellipse.momentum + fabs(average->shape_rate));
+    double turn = average->tilt_rate;
+    const bv_members members = a->orbit[k].side[0] | a->orbit[k].side[1];
+    const bool is_pair = __builtin_popcount(members) == 2;
+    change = bv_max(change, fabs(bv_sum_over(members, rate)) / bv_sum_over(members, y));
+    for (int side = 0; side < 2 && is_pair; side++) {
+        const int i = a->orbit[k].body[side], at = a->spins + 3 * i;
+        const double per_scale = 1 / found->spin_scale[i];
+        const triple spin = tri_scale(per_scale, tri_load(y + at));
+        const triple torque = tri_scale(per_scale, tri_load(rate + at));
+        change = bv_max(change, fabs(rate[i]) / bv_scale_of(a, y, found, i));
+        change = bv_max(change, MOST_CHANGE / MOST_SPIN_CHANGE * fabs(tri_dot(spin, torque)));
+        turn = bv_max(turn, tri_norm(torque));
+    }
+    const double slowness = bv_evolves(a->sim) ? sqrt(SLOW_CHANGE / (change * P + TINY)) : 1;
+    const bool lenient = bv_has_own_state(a->sim);
+    const double leniency = lenient ? LENIENCY : 1;
+    const double most_feedback = MOST_FEEDBACK * (lenient ? FEEDBACK_LENIENCY : 1);
+    const double most_distortion =
+        bv_min(MOST_DISTORTION * bv_max(slowness, leniency), LAST_DISTORTION);
+    bv_consider(bv_max(change / (leniency * MOST_CHANGE),
+                       (k == 0 ? fastest_feedback(a, &a->orbit[k], e) : 0) / most_feedback) *
+                    P,
+                "the system changes too much in one orbit", k, worst);
+    bv_consider(bv_max(average->distortion / most_distortion, turn * P / (leniency * MOST_TURN)),
+                "the forces are too strong for the orbit to be nearly Keplerian", k, worst);
+    if (a->mean->nodes[k] >= MOST_NODES)
+        bv_consider(bv_quadrature_error(a, k, y, found) * sqrt(a->sim->set.averaging_tolerance) /
+                        MOST_QUADRATURE_ERROR,
+                    "a rate is too sharply peaked to average", k, worst);
+}
+
+bv_validity bv_validity_of(const bv_averager *a, const double *y, const bv_average *found)
+{
+    bv_validity worst = {.cause = ""};
+    EACH_ORBIT (a, k) {
+        bv_consider((1 - MOST_ECCENTRIC) / (1 - found->orbit[k].ellipse.e),
+                    "the orbit is too eccentric", k, &worst);
+        if (!a->compound || bv_has_effects(a))
+            consider_orbit(a, k, y, found, &worst);
+    }
+    if (a->compound)
+        bv_consider_gravity(a, y, found, &worst);
+    return worst;
+}
