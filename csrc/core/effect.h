@@ -23,7 +23,8 @@ enum {
     BV_ROUGH = 32, /* its acceleration has kinks that it does not declare */
     BV_IRREVERSIBLE = 64,
     BV_FIRST_ORDER_GR = 128, /* supplies the 1PN terms, which only one effect may */
-    BV_CHANGES_STATE = 256   /* has variables of its own, or a structure that depends on time */
+    BV_CHANGES_STATE = 256,  /* has variables of its own, or a structure that depends on time */
+    BV_AGES = 512            /* gives a body an age, and so asks for a run as long as its life */
 };
 
 /* With any of these, more changes within a step than positions and velocities. */

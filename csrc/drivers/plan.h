@@ -30,10 +30,10 @@ static inline bool bv_evolves(const bv_sim *sim)
     return sim->plan->all.traits & (BV_DISSIPATES | BV_CHANGES_STRUCTURE);
 }
 
-/* A system with a state of its own, such as an age, is set up to be run for a long time. */
-static inline bool bv_has_own_state(const bv_sim *sim)
+/* Whether a body has an age, so that the system is set up to be run for its whole life. */
+static inline bool bv_ages(const bv_sim *sim)
 {
-    return sim->plan->all.traits & BV_CHANGES_STATE;
+    return sim->plan->all.traits & BV_AGES;
 }
 
 /* Keep the state before a step, and return to it. */

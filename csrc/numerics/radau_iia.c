@@ -240,8 +240,7 @@ static double correct(const linear_system *s, bool first, last_corrections *last
                                                        cimag(PAIRED_RIGHT[p]) * cimag(paired[i]));
         }
         sum += sum_of_squares(s, change);
-        if (ode->accelerated)
-            accelerate(s, p, first, last, change);
+        accelerate(s, p, first, last, change);
         for (int i = 0; i < ode->size; i++)
             step->z[p][i] += change[i];
     }
@@ -292,11 +291,10 @@ bool bv_radau_solve(const bv_ode *ode, double h, bv_radau_space *space, bv_radau
         double left = size * theta;
         if (iteration > 0) {
             /* The secant hides how poor the Jacobian is from all but the first ratio. */
-            const double plain = ode->accelerated ? fmax(theta, step->contraction) : theta;
+            const double plain = fmax(theta, step->contraction);
             step->expected = fmax(plain, LEAST_CONTRACTION);
             step->contraction = size > NEGLIGIBLE * goal ? plain : step->contraction;
-            if (ode->accelerated)
-                left = LEFT_BY_SECANT * sqrt(corrections.left / (STAGES * ode->controlled));
+            left = LEFT_BY_SECANT * sqrt(corrections.left / (STAGES * ode->controlled));
         }
         /* No correction beyond the error allowed is trusted to a contraction that was assumed. */
         if (size < NEGLIGIBLE * goal ||

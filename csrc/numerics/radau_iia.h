@@ -22,7 +22,6 @@ typedef struct {
     int controlled;               /* the number that the mean square of the errors divides by */
     double newton_tolerance;      /* in units of `scale` */
     double contraction;           /* `expected` of the last step, or 0 to assume nothing */
-    bool accelerated;             /* for a stiffness that changes much in a step */
 } bv_ode;
 
 typedef struct {

@@ -39,16 +39,16 @@ bool bv_wants_averaging(bv_sim *sim, double t)
 {
     if (sim->set.averaging == BV_AVERAGING_OFF ||
         (sim->set.averaging == BV_AVERAGING_AUTO &&
-         (!bv_evolves(sim) || (sim->n > 2 && !bv_has_own_state(sim)))))
+         (!bv_evolves(sim) || (sim->n > 2 && !bv_ages(sim)))))
         return false;
     const double period = bv_shortest_period(sim);
     const char *why = bv_why_never_averaged(sim, t);
     if (why)
         warn_never(sim, why);
-    else if (period == 0 && sim->progress.orbits == 0 && !bv_has_own_state(sim))
+    else if (period == 0 && sim->progress.orbits == 0 && !bv_ages(sim))
         warn_never(sim,
                    sim->n < 2 ? "averaging needs two bodies or more" : "the bodies are not bound");
-    if (why || sim->set.averaging == BV_AVERAGING_ON || bv_has_own_state(sim))
+    if (why || sim->set.averaging == BV_AVERAGING_ON || bv_ages(sim))
         return !why;
     const double asked = period > 0 ? (t - sim->set.t) / period : 0;
     return sim->progress.orbits + asked > MANY_ORBITS;
@@ -67,9 +67,9 @@ static bv_status try_averaging(bv_sim *sim, double t)
 {
     bv_progress *progress = &sim->progress;
     const double period = bv_shortest_period(sim);
-    const bool alone = sim->n > 0 && period == 0 && bv_has_own_state(sim);
+    const bool alone = sim->n > 0 && period == 0 && bv_ages(sim);
     if (!alone && (period == 0 || progress->orbits < progress->retry_at ||
-                   t - sim->set.t < FEWEST_ORBITS * period))
+                   (t - sim->set.t < FEWEST_ORBITS * period && !bv_ages(sim))))
         return BV_OK;
     const char *refusal = NULL;
     BV_TRY(bv_log_break_up(sim));
@@ -89,7 +89,7 @@ static bv_status try_averaging(bv_sim *sim, double t)
     progress->adaptive_dt = period / STEPS_PER_ORBIT;
     progress->phase_lost = 1;
     progress->entered_at = progress->orbits;
-    if (sim->set.averaging == BV_AVERAGING_AUTO && !bv_has_own_state(sim))
+    if (sim->set.averaging == BV_AVERAGING_AUTO && !bv_ages(sim))
         bv_warn_once(
             sim, &progress->warned, BV_WARNED_AUTO_AVERAGES,
             "The run spans more than %.0f orbits, so from t = %.6g it averages over them and "

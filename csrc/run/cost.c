@@ -67,7 +67,7 @@ static bv_status warn_of_hours(bv_sim *sim, double goal, double steps, double ho
     } else if (!refusal && sim->set.averaging == BV_AVERAGING_OFF) {
         reason = "sim.averaging is \"off\"";
         way_out = "Set it to \"on\"";
-    } else if (!refusal && sim->set.averaging == BV_AVERAGING_AUTO && !bv_has_own_state(sim)) {
+    } else if (!refusal && sim->set.averaging == BV_AVERAGING_AUTO && !bv_ages(sim)) {
         reason = "sim.averaging is \"auto\", which does not take it up here";
         way_out = "Set it to \"on\"";
     } else if (!refusal) {

@@ -38,7 +38,7 @@ bv_status bv_log_break_up(bv_sim *sim)
     bv_progress *progress = &sim->progress;
     const bool known = progress->groups > 0 && sim->n <= progress->bodies;
     if ((known && progress->averaging == BV_STEPPING) || sim->n > BV_MOST_NESTED || sim->n == 0 ||
-        (sim->n == 2 && !bv_has_own_state(sim)))
+        (sim->n == 2 && !bv_ages(sim)))
         return BV_OK;
     bv_hierarchy tree;
     bv_find_hierarchy(sim, BV_MOST_NESTED, &tree);
@@ -81,6 +81,8 @@ bv_status bv_end_averaging(bv_sim *sim, bool refused)
         bv_wait_to_retry(progress, lasted ? 0 : bv_min(2 * progress->wait, longest));
         progress->entered_at = progress->orbits;
     }
+    if (sim->n == 2) /* a pair does not alternate, so its averaged steps say nothing of the rest */
+        sim->pace.steps = sim->pace.cost = sim->pace.span = 0;
     progress->averaging = BV_STEPPING;
     progress->last_driver = BV_NO_DRIVER;
     sim->plan->averaging_has_begun = false;

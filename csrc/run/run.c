@@ -81,7 +81,7 @@ INLINE bv_status take_step(bv_sim *sim, const bv_driver *driver, double goal, bo
 
 static void count_orbits(bv_sim *sim, double elapsed)
 {
-    const bool may_average = sim->set.averaging == BV_AVERAGING_ON || bv_has_own_state(sim);
+    const bool may_average = sim->set.averaging == BV_AVERAGING_ON || bv_ages(sim);
     const double period = sim->n == 2 || may_average ? bv_shortest_period(sim) : 0;
     if (period > 0)
         sim->progress.orbits += fabs(elapsed) / period;

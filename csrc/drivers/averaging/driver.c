@@ -8,8 +8,8 @@
 #define NOT_FINITE "the averaged rates are not finite"
 
 #define FRAME_ALIGNMENT 0.9 /* the least cosine between an orbit's pole and its frame's */
-#define MANY_TURNS 3e3      /* followed one by one: they cannot be averaged */
-#define MANY_STEPS 1e7      /* minutes */
+#define STEPS_IN_A_LIFE 100.0
+#define MANY_STEPS 1e7                                /* minutes */
 enum { COARSENING_PERIOD = 6, COARSENING_PHASE = 2 }; /* the steps that try fewer nodes */
 
 const bv_state_field bv_averaging_state[] = {{BV_STATE(bv_mean, y), BV_FINITE},
@@ -65,6 +65,14 @@ static bool follow_with_frame(const bv_averager *a, int k)
     return true;
 }
 
+/* The time for which the precession of a lone pair would have to be followed. A life looks a fixed
+ * number of steps ahead, so that its past cannot depend on the age asked for. */
+static double time_ahead(const bv_averager *a, const bv_step *step)
+{
+    return a->accuracy.for_whole_life ? STEPS_IN_A_LIFE * a->mean->step
+                                      : step->goal - a->sim->set.t;
+}
+
 /* Readies the next step: frames near the orbits' own, quadratures that fit, and the variables. */
 static bv_status get_ready(bv_averager *a, bv_step *step, int *at_fault)
 {
@@ -81,7 +89,7 @@ static bv_status get_ready(bv_averager *a, bv_step *step, int *at_fault)
         BV_TRY(bv_refine_quadratures(a, mean->y, 0,
                                      fmod(mean->steps, COARSENING_PERIOD) == COARSENING_PHASE,
                                      &a->now, &finite));
-    finite = finite && bv_choose_variables(a, step->goal - a->sim->set.t);
+    finite = finite && bv_choose_variables(a, time_ahead(a, step));
     step->refusal = finite ? bv_find_refusal(a, 1, at_fault) : NOT_FINITE;
     return BV_OK;
 }
@@ -90,7 +98,7 @@ static void warn_of_errors_and_cost(const bv_averager *a, const bv_step *step)
 {
     bv_sim *sim = a->sim;
     EACH_ORBIT (a, k)
-        if (a->now.orbit[k].distortion > 1.5 * MOST_DISTORTION && !bv_has_own_state(sim))
+        if (a->now.orbit[k].distortion > 1.5 * a->accuracy.most_distortion)
             bv_warn_once(
                 sim, &sim->progress.warned, BV_WARNED_DISTORTION,
                 "From t = %.10g the forces bend the orbit by %.0f%% or more, but it changes "
@@ -98,8 +106,8 @@ static void warn_of_errors_and_cost(const bv_averager *a, const bv_step *step)
                 "that.",
                 sim->set.t, 100 * a->now.orbit[k].distortion);
     const double steps_left = (step->goal - sim->set.t) / a->mean->step;
-    if (!a->compound && !bv_has_own_state(sim) && a->mean->precessing == 0 &&
-        a->lasting->spin_turns > MANY_TURNS && steps_left > MANY_STEPS)
+    if (!a->compound && a->mean->precessing == 0 &&
+        a->lasting->spin_turns > a->accuracy.turns_followed && steps_left > MANY_STEPS)
         bv_warn_once(sim, &sim->progress.warned, BV_WARNED_PRECESSION,
                      "At t = %.10g the run follows the precession of the spins turn by turn, with "
                      "%.1g steps still to take, because an effect holds a direction fixed.",
@@ -193,7 +201,8 @@ static bv_status take_step(bv_sim *sim, bv_step *step)
     }
     if (step->refusal)
         return BV_OK;
-    warn_of_errors_and_cost(a, step);
+    if (!a->accuracy.for_whole_life)
+        warn_of_errors_and_cost(a, step);
     const double period = bv_first_period(a, &a->now);
     BV_TRY(bv_poll_interrupt(sim, bv_work_of_step(a)));
     a->stale = true; /* until the step is accepted */

@@ -8,9 +8,7 @@
 
 #define NOT_KEPLERIAN "an orbit is too eccentric, or too far from Keplerian"
 
-#define FIRST_CHANGE 3e-4 /* of the fastest variable, in the first step */
-#define FIRST_AGEING 0.03 /* the same, for a system that begins anew at each stage of its life */
-#define LONGEST_FIRST_STEP 1e8 /* in orbits */
+#define FIRST_CHANGE 0.03 /* of the fastest variable, in the first step */
 
 /* A lone pair takes its means in time: always from the first e, and from the second where it must.
  * It goes back below the third. */
@@ -33,6 +31,7 @@ static bv_status reserve(bv_sim *sim)
     BV_TRY(bv_reserve(sim, &sim->lasting_memory, sizeof(bv_lasting)));
     bv_averager *a = bv_averager_of(sim);
     a->sim = sim;
+    a->accuracy = bv_accuracy_of(sim);
     a->lasting = sim->lasting_memory.data;
     a->mean = sim->driver_memory[BV_BY_AVERAGING].data;
     a->factors.real = (double *)(a + 1);
@@ -114,10 +113,7 @@ static double first_step(const bv_averager *a)
     for (int k = 0; k < a->size; k++)
         if (size[k] > TINY)
             fastest = bv_max(fastest, fabs(a->now.rate[k]) / size[k]);
-    const double period = bv_first_period(a, &a->now),
-                 step = (bv_has_own_state(a->sim) ? FIRST_AGEING : FIRST_CHANGE) / fastest;
-    const double longest = bv_has_own_state(a->sim) ? INFINITY : LONGEST_FIRST_STEP * period;
-    return bv_max(period, bv_min(step, longest));
+    return bv_max(bv_first_period(a, &a->now), FIRST_CHANGE / fastest);
 }
 
 static double time_of_review(const bv_averager *a, double next_period)
@@ -229,7 +225,7 @@ bv_status bv_begin_averaging(bv_sim *sim, const char **refusal)
         if (bv_average_at(a, a->mean->y, 0, &a->now) && a->now.limit >= 0)
             return BV_OK;
     }
-    if (sim->n > 1 && bv_shortest_period(sim) == 0 && !bv_has_own_state(sim)) {
+    if (sim->n > 1 && bv_shortest_period(sim) == 0 && !bv_ages(sim)) {
         *refusal = "the bodies are not bound";
         return BV_OK;
     }

@@ -4,7 +4,7 @@
 
 static bv_status prepare(bv_sim *sim, bv_effect *effect)
 {
-    effect->traits = bv_stars_of(sim)->members ? BV_CHANGES_STATE : 0;
+    effect->traits = bv_stars_of(sim)->members ? BV_CHANGES_STATE | BV_AGES : 0;
     return BV_OK;
 }
 

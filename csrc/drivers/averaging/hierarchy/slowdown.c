@@ -38,7 +38,7 @@ static double change_per_turn(const bv_averager *a)
 
 static bool are_too_many(const bv_averager *a, double turns)
 {
-    return turns > (bv_has_own_state(a->sim) ? AFFORDABLE_WITH_STATE : AFFORDABLE_TURNS);
+    return turns > (bv_ages(a->sim) ? AFFORDABLE_WITH_STATE : AFFORDABLE_TURNS);
 }
 
 bv_start_of_step bv_note_start(const bv_averager *a)
@@ -107,7 +107,7 @@ static bool pace_cycles(bv_averager *a, const bv_start_of_step *before, double h
                     cycles->change * depth > EARLY_REVIEW * TURNS_PER_REVIEW * allowed))
         return false;
     const double was = cycles->slowing;
-    const bool sampled = bv_has_own_state(a->sim) || cycles->turns * allowed > depth;
+    const bool sampled = bv_ages(a->sim) || cycles->turns * allowed > depth;
     const double to_come =
         bv_min(slowest * span / BV_TAU, WHOLE_CHANGE * cycles->phase / cycles->change);
     if (was > 0 || (sampled && are_too_many(a, cycles->turns + to_come))) {
@@ -119,7 +119,7 @@ static bool pace_cycles(bv_averager *a, const bv_start_of_step *before, double h
     cycles->greatest_e = whole ? cycles->recent_e : bv_max(cycles->recent_e, cycles->greatest_e);
     cycles->phase = cycles->change = cycles->swing = cycles->recent_e = 0;
     a->mean->step *= bv_min((1 + cycles->slowing) / (1 + was), 1);
-    if (cycles->slowing > 0 && !bv_has_own_state(a->sim))
+    if (cycles->slowing > 0 && !bv_ages(a->sim))
         bv_warn_once(
             a->sim, &a->sim->progress.warned, BV_WARNED_SLOWED_CYCLES,
             "The run spans more than %.0f cycles of precession, so from t = %.6g it follows "

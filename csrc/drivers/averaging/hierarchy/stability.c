@@ -158,7 +158,7 @@ void bv_update_stability_trial(const bv_averager *a, const bv_validity *validity
 {
     bv_trial *trial = &a->lasting->trial;
     const double t = a->sim->set.t;
-    const bool ages = bv_has_own_state(a->sim);
+    const bool ages = bv_ages(a->sim);
     if (stability_ratio(trial, validity->instability) < STARTING_MARGIN) {
         if (validity->instability < 1 - TRIAL_DRIFT && a->tree.groups == 1)
             *trial = (bv_trial){0};

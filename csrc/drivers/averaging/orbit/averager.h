@@ -10,6 +10,7 @@
 #define BINEVO_AVERAGER_H
 
 #include "core/hierarchy.h"
+#include "drivers/averaging/orbit/accuracy.h"
 #include "drivers/driver.h"
 #include "numerics/radau_iia.h"
 
@@ -40,11 +41,9 @@ enum { E_OVER_J = LOGIT_E, MOTION_SIZE = 6 };
  * stepping. */
 #define LEAST_E 1e-17
 
-/* Averaging holds below this eccentricity, and while the periodic parts are below MOST_DISTORTION.
- * Where the system changes so slowly that stepping would never end, it goes on to LAST_DISTORTION,
- * and warns. */
+/* Averaging holds below this eccentricity. Where the system changes so slowly that stepping would
+ * never end, the periodic parts may reach this share of their means under any policy. */
 #define MOST_ECCENTRIC (1 - 1e-8)
-#define MOST_DISTORTION 0.03
 #define LAST_DISTORTION 0.2
 
 #define STARTING_MARGIN 0.5 /* of the conditions, so that averaging does not end as it starts */
@@ -52,7 +51,7 @@ enum { E_OVER_J = LOGIT_E, MOTION_SIZE = 6 };
 /* A step ends between 1 and 10 times this far past the zero of a boundary. */
 #define OVERSHOOT 2e-9
 
-/* A circular orbit of a system that ages may do with half the fewest, where a batch is that small.
+/* A circular orbit may do with half the fewest, where a batch is that small.
  */
 enum { FEWEST_NODES = 8, CIRCLE_NODES = WIDTH > 4 ? WIDTH : 4, MOST_NODES = 4096 };
 
@@ -201,6 +200,7 @@ typedef struct {
     bv_sim *sim;
     bv_mean *mean;
     bv_lasting *lasting;
+    bv_accuracy accuracy;
     int orbits, size;
     int spins, variables, elements, motion; /* where these start among the slow variables */
     bv_hierarchy tree;

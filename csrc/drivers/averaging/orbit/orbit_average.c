@@ -8,7 +8,7 @@
  */
 #define CONSTANT 1e-11
 
-/* In a system that ages, one pass is enough while the distortion is below this many tolerances: it
+/* One pass is enough while the distortion is below this many times what may be neglected: it
  * changes only rates that are themselves as small. */
 #define FIRST_ORDER_DISTORTION 12.0
 #define COMPOUND_DISTORTION                                                                        \
@@ -326,9 +326,8 @@ bool bv_choose_order(const bv_averager *a)
     if (a->compound)
         return choose_orders(a);
     const double before = a->mean->first_order;
-    const double allowed =
-        FIRST_ORDER_DISTORTION * a->sim->set.averaging_tolerance * (before ? 1 : 0.5);
-    bool small = bv_has_own_state(a->sim) && a->orbits > 0;
+    const double allowed = FIRST_ORDER_DISTORTION * a->accuracy.neglected * (before ? 1 : 0.5);
+    bool small = a->orbits > 0;
     for (int k = 0; k < a->orbits && small; k++)
         small = bound_on_distortion(a, a->mean->y, &a->orbit[k], &a->now.orbit[k]) < allowed;
     a->mean->first_order = small;

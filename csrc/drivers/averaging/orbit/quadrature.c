@@ -4,7 +4,7 @@
 enum { NAMED_ROWS = 6 };
 
 #define ROUNDING 1e-16
-#define NEGLIGIBLE 0.1 /* of the tolerance: an error in a step, where the system ages */
+#define NEGLIGIBLE 0.1 /* of what may be neglected: an error in a step */
 #define NOISE 1e-14    /* of a sum of many terms, relative to their sizes */
 
 static void wrap_round(double *values, int nodes)
@@ -200,7 +200,7 @@ double bv_quadrature_error(const bv_averager *a, int k, const double *y, const b
     const bv_orbit_average *average = &found->orbit[k];
     const bv_ellipse *o = &average->ellipse;
     const double allowed = sqrt(a->sim->set.averaging_tolerance);
-    const double negligible = bv_has_own_state(a->sim) ? NEGLIGIBLE * allowed * allowed : ROUNDING;
+    const double negligible = bv_max(NEGLIGIBLE * a->accuracy.neglected, ROUNDING);
     const double unseen = negligible * average->period / bv_max(a->mean->step, average->period);
     double worst = fabs(average->time.alternating) / (allowed * average->time.net), change = 0;
     for (int q = 0; q < a->elements; q++) {

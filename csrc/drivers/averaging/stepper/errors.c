@@ -8,7 +8,7 @@
     0.03 /* a small e matters little, but its logarithm says when it will have grown */
 #define FALLING_LOGIT_ERROR 0.1 /* of its fall, once e is below ROUNDEST */
 
-/* A tolerance above FINE asks for the fates of ageing stars, which a spin decides only as far as it
+/* A tolerance above FINE asks for the fate of a system, which a spin decides only as far as it
  * is a share of its orbit's angular momentum. A spin below SMALL_SPIN of that is then allowed more
  * error, by up to the tolerance over FINE. */
 #define FINE 1e-7
@@ -52,7 +52,7 @@ static void loosen_small_spins(const bv_averager *a, double *scale)
     if (a->orbits)
         orbit = !a->compound && bv_is_massive(a->orbit, a->mean->y) ? a->now.orbit->ellipse.momentum
                                                                     : 0;
-    for (int k = a->spins; k < a->variables && bv_has_own_state(a->sim); k++)
+    for (int k = a->spins; k < a->variables; k++)
         scale[k] = bv_max(scale[k], bv_min(factor * scale[k], SMALL_SPIN * orbit));
 }
 

@@ -62,7 +62,7 @@ static bool derivative_of_gravity(void *context, double fraction, const double *
 static double tolerance_of(const bv_averager *a)
 {
     const double asked = a->sim->set.averaging_tolerance;
-    if (!bv_has_own_state(a->sim) || a->lasting->pace.slowing > 0 || a->tree.groups > 1)
+    if (!bv_ages(a->sim) || a->lasting->pace.slowing > 0 || a->tree.groups > 1)
         return asked;
     return bv_min(asked, bv_max(IN_PHASE * asked, FINE_ENOUGH));
 }

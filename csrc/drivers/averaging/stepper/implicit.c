@@ -6,26 +6,22 @@
 #include "drivers/averaging/stepper/stages.h"
 #include "numerics/roots.h"
 
-/* Factors on the step. */
-#define SAFETY 0.85
+/* Factors on the step. The stiffness of a system can soar from one step to the next, and after a
+ * boundary the first step is far shorter than it need be. */
+#define SAFETY 0.75
 #define MOST_GROWTH 6.0
+#define GROWTH_WITHOUT_ERROR 100.0 /* from an error below NEGLIGIBLE_ERROR */
 #define MOST_SHRINKING 0.1
 #define AFTER_NEW_QUADRATURE 0.7
-#define AFTER_STALE_JACOBIAN 0.7
+#define AFTER_STALE_JACOBIAN 0.5
 #define AFTER_DIVERGENCE 0.4
+#define AFTER_BLOW_UP 0.3
 #define AFTER_INVALID_END 0.5
-
-/* The same, where the system ages. It begins anew at each stage, and its stiffness soars. */
-#define AGEING_SAFETY 0.75
-#define AGEING_GROWTH 100.0 /* from an error below NEGLIGIBLE_ERROR */
-#define AGEING_AFTER_STALE_JACOBIAN 0.5
-#define AGEING_AFTER_FAILURE 0.9 /* for the step after the one that then succeeds */
-#define AGEING_AFTER_BLOW_UP 0.3
+#define AFTER_FAILURE 0.9 /* for the step after the one that then succeeds */
 #define NEGLIGIBLE_ERROR 1e-6
 
-/* In orbits; and the same where a structure may have kinks that it does not declare. */
-#define SHORTEST_STEP 0.25
-#define SHORTEST_AT_A_KINK 1e-6
+#define SHORTEST_IN_HIERARCHY                                                                      \
+    1e-6                       /* in orbits: a body that is followed may pass in less than one */
 #define CLOCK_RESOLUTION 1e-15 /* with no orbit, the shortest step relative to the time */
 
 /* A step aims this far beyond the zero to which a boundary is falling, if that is clearly sooner
@@ -44,12 +40,9 @@
 #define MOST_QUADRATURE_ERROR 30.0
 
 /* Newton's iteration: the contraction at which the Jacobian is renewed, and at which the step may
- * not grow; the same where the system ages, and the iteration is accelerated; one that shows a
- * blow-up; and the steps after which the Jacobian is renewed anyway. */
-#define STALE_CONTRACTION 0.03
-#define SLOW_CONTRACTION 0.2
-#define AGEING_STALE_CONTRACTION 0.35
-#define AGEING_SLOW_CONTRACTION 0.5
+ * not grow; one that shows a blow-up; and the steps after which the Jacobian is renewed anyway. */
+#define STALE_CONTRACTION 0.35
+#define SLOW_CONTRACTION 0.5
 #define BLOW_UP 2.0
 enum { OLDEST_JACOBIAN = 20 };
 
@@ -59,10 +52,10 @@ enum { MOST_TRIES = 200, TRIES_WITH_GUESS = 3, BOUNDARY_SAMPLES = 16 };
 typedef struct {
     bv_averager *a;
     double h;
-    bool seeks_kinks, ages;
+    bool seeks_kinks;
     bv_radau_step solved;
     int calls;             /* of the derivative */
-    double margin[STAGES]; /* at the first two stages; where the system ages, at the first guess */
+    double margin[STAGES]; /* at the first guess of the first two stages */
     double end[MOST_VARIABLES];
 } trial;
 
@@ -80,8 +73,8 @@ static bool derivative(void *context, int stage, const double *y, double *rate)
                               .frames = t->a->mean->frames,
                               .later = stage == NO_STAGE ? 0 : STAGE_TIMES[stage] * t->h,
                               .without_errors = true,
-                              .without_boundaries = stage == NO_STAGE || stage == STAGES - 1 ||
-                                                    (t->calls >= STAGES && t->ages)};
+                              .without_boundaries =
+                                  stage == NO_STAGE || stage == STAGES - 1 || t->calls >= STAGES};
     t->calls++;
     if (!bv_average_state(t->a, &at, &found))
         return false;
@@ -105,11 +98,11 @@ static void set_up_equations(trial *t, bv_ode *ode)
     ode->rate = a->now.rate;
     ode->jacobian = a->mean->jacobian;
     ode->controlled = a->size - 2 * a->orbits;
-    /* What a single iteration leaves has one sign from step to step, and so adds up. */
-    const double iterated = t->ages ? bv_min(3, 36 * sqrt(sqrt(tolerance))) : 3;
+    /* What the iteration leaves has one sign from step to step, and so adds up. */
+    const double iterated =
+        a->accuracy.neglected > 0 ? bv_min(3, 36 * sqrt(sqrt(tolerance))) : 0.01;
     ode->newton_tolerance = bv_max(1e-14 / tolerance, bv_min(0.03, iterated * sqrt(tolerance)));
-    ode->accelerated = t->ages;
-    ode->contraction = t->ages ? a->mean->contraction : 0;
+    ode->contraction = a->accuracy.neglected > 0 ? a->mean->contraction : 0;
     bv_allowed_errors(a, t->h, tolerance, ode->newton_tolerance, ode->scale);
 }
 
@@ -146,26 +139,24 @@ static double find_crossing(trial *t, const bv_average *end)
 }
 
 /* The factor on a step that would bring this error to what is allowed. */
-static double factor_for(const trial *t, double error)
+static double factor_for(double error)
 {
-    return (t->ages ? AGEING_SAFETY : SAFETY) / sqrt(sqrt(error));
+    return SAFETY / sqrt(sqrt(error));
 }
 
 static double growth_after(const trial *t, double planned, double error)
 {
     const double small = 0.01, notable = 0.1; /* errors */
     const bv_mean *mean = t->a->mean;
-    double growth = factor_for(t, error);
+    double growth = factor_for(error);
     /* Gustafsson's control: an error that rises from step to step is expected to go on rising. */
     if (mean->last_step > 0 && t->h == planned && mean->last_error > small && error > notable)
         growth *=
             bv_max(0.5, bv_min(1, t->h / mean->last_step * sqrt(sqrt(mean->last_error / error))));
-    if (!t->ages)
-        return bv_min(growth, t->solved.contraction > SLOW_CONTRACTION ? 1 : MOST_GROWTH);
     growth = t->solved.error < NEGLIGIBLE_ERROR
-                 ? bv_min(factor_for(t, t->solved.error + TINY), AGEING_GROWTH)
+                 ? bv_min(factor_for(t->solved.error + TINY), GROWTH_WITHOUT_ERROR)
                  : bv_min(growth, MOST_GROWTH);
-    return bv_min(growth, bv_max(1, AGEING_SLOW_CONTRACTION / (t->solved.contraction + TINY)));
+    return bv_min(growth, bv_max(1, SLOW_CONTRACTION / (t->solved.contraction + TINY)));
 }
 
 static void accept(const trial *t, double planned)
@@ -185,8 +176,7 @@ static void accept(const trial *t, double planned)
     mean->last_step = t->h;
     mean->steps++;
     const bool stale =
-        t->solved.contraction > (t->ages ? AGEING_STALE_CONTRACTION : STALE_CONTRACTION) ||
-        mean->jacobian_age >= OLDEST_JACOBIAN;
+        t->solved.contraction > STALE_CONTRACTION || mean->jacobian_age >= OLDEST_JACOBIAN;
     mean->jacobian_age = stale ? -1 : mean->jacobian_age + 1;
 }
 
@@ -249,7 +239,7 @@ static verdict end_at_crossing(trial *t, double crossing, bv_average *end)
 static bv_status assess_step(trial *t, bv_average *end, verdict *v)
 {
     bv_averager *a = t->a;
-    *v = (verdict){TOO_LONG, bv_max(factor_for(t, t->solved.error), MOST_SHRINKING)};
+    *v = (verdict){TOO_LONG, bv_max(factor_for(t->solved.error), MOST_SHRINKING)};
     if (t->solved.error > 1)
         return BV_OK;
     find_end(t);
@@ -270,12 +260,12 @@ static bv_status assess_step(trial *t, bv_average *end, verdict *v)
     return BV_OK;
 }
 
-/* As an effect foresees it; or, where the system ages, a little beyond where the last step points,
+/* As an effect foresees it; or a little beyond where the last step points,
  * since rates may rise steeply there. */
 static double time_to_boundary(const bv_averager *a)
 {
     const double foreseen = 1 / (a->now.nearness + TINY), fall = a->mean->last_kink - a->now.kink;
-    if (!bv_has_own_state(a->sim) || !(fall > 0 && a->mean->last_step > 0 && a->now.kink > 0))
+    if (!(fall > 0 && a->mean->last_step > 0 && a->now.kink > 0))
         return foreseen;
     const double guessed = a->mean->last_step * (a->now.kink + BEYOND_GUESS) / fall;
     return guessed < CLEARLY_SOONER * foreseen ? guessed : foreseen;
@@ -284,10 +274,10 @@ static double time_to_boundary(const bv_averager *a)
 static double factor_after_no_solution(const trial *t)
 {
     const double contraction = t->solved.contraction;
-    if (t->ages && !(contraction > 0 && contraction < BLOW_UP))
-        return AGEING_AFTER_BLOW_UP;
+    if (!(contraction > 0 && contraction < BLOW_UP))
+        return AFTER_BLOW_UP;
     if (t->a->mean->jacobian_age > 0)
-        return t->ages ? AGEING_AFTER_STALE_JACOBIAN : AFTER_STALE_JACOBIAN;
+        return AFTER_STALE_JACOBIAN;
     return AFTER_DIVERGENCE;
 }
 
@@ -296,11 +286,10 @@ bv_status bv_step_mean(bv_averager *a, double longest, double *taken)
     bv_mean *mean = a->mean;
     trial t;
     t.a = a;
-    t.ages = bv_has_own_state(a->sim);
-    const double shortest = a->orbits
-                                ? (t.ages || a->compound ? SHORTEST_AT_A_KINK : SHORTEST_STEP) *
-                                      bv_first_period(a, &a->now)
-                                : CLOCK_RESOLUTION * fabs(a->sim->set.t);
+    const double shortest =
+        a->orbits ? (a->compound ? SHORTEST_IN_HIERARCHY : a->accuracy.shortest_step) *
+                        bv_first_period(a, &a->now)
+                  : CLOCK_RESOLUTION * fabs(a->sim->set.t);
     double planned = mean->step, solved_for = 0; /* the length of the last try, if it was solved */
     t.h = bv_min(bv_fit(planned, longest), time_to_boundary(a));
     /* A new quadrature may have put the start past a kink. The shortest step then leads to it. */
@@ -329,8 +318,8 @@ bv_status bv_step_mean(bv_averager *a, double longest, double *taken)
             BV_TRY(assess_step(&t, &end, &v));
         if (v.outcome == ACCEPTED) {
             accept(&t, planned);
-            if (has_failed && t.ages)
-                mean->step = bv_min(mean->step, AGEING_AFTER_FAILURE * planned);
+            if (has_failed)
+                mean->step = bv_min(mean->step, AFTER_FAILURE * planned);
             *taken = t.h;
             bv_take_average(a, &end);
             return BV_OK;
@@ -344,7 +333,7 @@ bv_status bv_step_mean(bv_averager *a, double longest, double *taken)
             planned = t.h;
             has_failed = true;
             mean->contraction = 0;
-            const bool served = t.ages && solved && t.solved.contraction < AGEING_STALE_CONTRACTION;
+            const bool served = solved && t.solved.contraction < STALE_CONTRACTION;
             if (mean->jacobian_age != 0 && !served)
                 mean->jacobian_age = -1;
         }

@@ -8,8 +8,8 @@
 #define LARGEST_DIFFERENCE 3e-6 /* well within the thinnest scale height, 1e-4 of a radius */
 #define MOST_NOISE 0.01         /* in the Jacobian, times the step */
 #define MOST_LOGIT_SIZE 1e4     /* so that the difference of a tiny e stays linear */
-#define STEADY_MASS 1e-6 /* its change in a step: no law is steep enough to make that stiff */
-#define NOISY_E 1e-3     /* below it, the rates of e and the pericentre are never stiff */
+#define STEADY_MASS 0.1         /* its change in a step, over what may be neglected */
+#define NOISY_E 1e-3            /* below it, the rates of e and the pericentre are never stiff */
 
 /* A mode is looked for if it would grow by this much in a step, or is this many times faster than
  * the system's own evolution. A slower one needs no help to show. */
@@ -73,12 +73,10 @@ static double find_growth(const bv_averager *a)
                FASTER_THAN_EVOLUTION * evolution + NEGLIGIBLE_GROWTH / mean->step));
 }
 
-/* A step of a compact pair that ages may span 1e12 orbits, and magnify the rounding of its rates.
+/* A step of a compact pair may span 1e12 orbits, and magnify the rounding of its rates.
  */
 static double choose_difference(const bv_averager *a)
 {
-    if (!bv_has_own_state(a->sim))
-        return DIFFERENCE;
     return bv_max(DIFFERENCE,
                   bv_min(bv_rounding_in_step(a, a->mean->step) / MOST_NOISE, LARGEST_DIFFERENCE));
 }
@@ -87,8 +85,8 @@ static double choose_difference(const bv_averager *a)
  */
 static bool needs_no_column(const bv_averager *a, int j, double size)
 {
-    if (j < a->spins && bv_has_own_state(a->sim))
-        return fabs(a->now.rate[j]) * a->mean->step <= STEADY_MASS * size;
+    if (j < a->spins)
+        return fabs(a->now.rate[j]) * a->mean->step <= STEADY_MASS * a->accuracy.neglected * size;
     return a->now.rate[j] == 0 || (j >= a->variables && j < a->elements &&
                                    bv_variables(a->sim)[j - a->variables].is_clock);
 }

@@ -50,7 +50,7 @@ void bv_guess_stages(const bv_averager *a, double h, const double *scale, bool g
     double start[MOST_VARIABLES], off[MOST_VARIABLES];
     for (int i = 0; i < a->size; i++)
         start[i] = -mean->z[STAGES - 1][i];
-    const bool parabola = bv_has_own_state(a->sim) && is_parabola(a, h, scale, off);
+    const bool parabola = is_parabola(a, h, scale, off);
     for (int p = 0; p < STAGES; p++) {
         const double fraction = 1 + STAGE_TIMES[p] * h / mean->last_step;
         double w[STAGES];

@@ -12,16 +12,12 @@
 
 enum { ACROSS = 0, ALONG = 2 };
 
-#define FEWEST_TURNS 300.0 /* fewer are cheap to follow */
-#define MOST_TURNS 2000.0  /* more take too long */
-#define TURNS_WITH_STATE                                                                           \
-    10.0                   /* for both, in a system whose laws are less certain than its tilts     \
-                            */
-#define UPRIGHT 1e-6       /* a smaller tilt has no longitude to speak of */
-#define TILTED 1e-5        /* a smaller one changes no rate by more than 1e-10 */
-#define MOST_NUTATION 0.01 /* radians */
-#define FIRST_TURN 0.01    /* of a turn: the first step that follows the precession */
-#define SAME_RATES 1e-12   /* of the precession's: rounding */
+#define FEWEST_TURNS 300.0         /* fewer are cheap to follow */
+#define UPRIGHT 1e-6               /* a smaller tilt has no longitude to speak of */
+#define TILTED 1e-5                /* a smaller one changes no rate by more than 1e-10 */
+#define MOST_NUTATION 0.01         /* radians */
+#define FIRST_TURN 0.01            /* of a turn: the first step that follows the precession */
+#define SAME_RATES 1e-12           /* of the precession's: rounding */
 enum { STEPS_BETWEEN_TRIES = 40 }; /* about one turn */
 
 /* Points (j, stride j) pi / points, which span half a turn: the other half has the same rates. */
@@ -390,8 +386,7 @@ bool bv_choose_variables(bv_averager *a, double span)
     double *turns_made = &a->lasting->spin_turns;
     const double rate = turning_rate(a), turns_in_all = *turns_made + rate * span;
     const double short_step = bv_max(FIRST_TURN / (rate + TINY), a->now.orbit[0].period);
-    const bool ages = bv_has_own_state(a->sim);
-    a->nutation_forced = turns_in_all > (ages ? TURNS_WITH_STATE : MOST_TURNS);
+    a->nutation_forced = turns_in_all > a->accuracy.turns_followed;
     if (mean->precessing != 0) {
         if (rate > 0 && nutation_allows(a, &a->now, &a->now, 0, MOST_NUTATION))
             return true;
@@ -406,7 +401,7 @@ bool bv_choose_variables(bv_averager *a, double span)
     }
     *turns_made += rate * mean->last_step;
     if (!(rate > 0 && fmod(mean->steps, STEPS_BETWEEN_TRIES) == 0 &&
-          turns_in_all > (ages ? TURNS_WITH_STATE : FEWEST_TURNS)))
+          turns_in_all > bv_min(a->accuracy.turns_followed, FEWEST_TURNS)))
         return true;
     const bv_mean before = *mean;
     bv_average found;

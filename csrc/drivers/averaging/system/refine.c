@@ -66,7 +66,7 @@ static bv_status refine_quadrature(const search *s, bool coarsen, bool *finite)
     double *clustering = &s->a->mean->clustering[s->k];
     double error = bv_quadrature_error(s->a, s->k, s->y, s->found), nodes = s->a->mean->nodes[s->k];
     const bool is_circle =
-        bv_has_own_state(s->a->sim) && !s->a->compound && s->found->orbit[s->k].e < CIRCLE;
+        s->a->accuracy.neglected > 0 && !s->a->compound && s->found->orbit[s->k].e < CIRCLE;
     if (error <= 1 && !(coarsen && nodes > (is_circle ? CIRCLE_NODES : FEWEST_NODES)))
         return BV_OK;
     if (error <= 1 && is_circle && nodes <= 2 * FEWEST_NODES) {

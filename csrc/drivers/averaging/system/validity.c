@@ -1,13 +1,10 @@
 /* The conditions under which an orbit may be averaged. */
 #include "drivers/averaging/system/refine.h"
 
-/* In one orbit: the relative change of a mass, or of the orbit's size and shape; that of a spin's
- * size; the turn of a spin or of the orbit's pole, in radians; and the relative change of a rate
- * through its own variable. */
-#define MOST_CHANGE 3e-3
-#define MOST_SPIN_CHANGE 0.03
-#define MOST_TURN 0.1
-#define MOST_FEEDBACK 0.3
+/* Beside the change that the policy allows a mass in one orbit: that of a spin's size, and the turn
+ * of a spin or of the orbit's pole, in radians. */
+#define SPIN_CHANGE 10.0
+#define TURN (100.0 / 3)
 
 /* On a rounder orbit a variable may relax as fast as it likes, for nothing drives it round. */
 #define CIRCULAR 1e-3
@@ -18,11 +15,6 @@
 
 /* Of a quadrature that can have no more nodes: the error with half of them. */
 #define MOST_QUADRATURE_ERROR 1e-2
-
-/* A system with a state of its own lives for ages, and its laws are far less certain than the error
- * that these factors on the conditions bring, which is about (change / 2 pi)^2. */
-#define LENIENCY 16.0
-#define FEEDBACK_LENIENCY 6.0
 
 /* The masses and L count together: they act through the separation, so that only the sum of their
  * terms is a rate of the system. */
@@ -61,21 +53,21 @@ static void consider_orbit(const bv_averager *a, int k, const double *y, const b
         const triple spin = tri_scale(per_scale, tri_load(y + at));
         const triple torque = tri_scale(per_scale, tri_load(rate + at));
         change = bv_max(change, fabs(rate[i]) / bv_scale_of(a, y, found, i));
-        change = bv_max(change, MOST_CHANGE / MOST_SPIN_CHANGE * fabs(tri_dot(spin, torque)));
+        change = bv_max(change, fabs(tri_dot(spin, torque)) / SPIN_CHANGE);
         turn = bv_max(turn, tri_norm(torque));
     }
     const double slowness = bv_evolves(a->sim) ? sqrt(SLOW_CHANGE / (change * P + TINY)) : 1;
-    const bool lenient = bv_has_own_state(a->sim);
-    const double leniency = lenient ? LENIENCY : 1;
-    const double most_feedback = MOST_FEEDBACK * (lenient ? FEEDBACK_LENIENCY : 1);
+    const bv_accuracy *policy = &a->accuracy;
     const double most_distortion =
-        bv_min(MOST_DISTORTION * bv_max(slowness, leniency), LAST_DISTORTION);
-    bv_consider(bv_max(change / (leniency * MOST_CHANGE),
-                       (k == 0 ? fastest_feedback(a, &a->orbit[k], e) : 0) / most_feedback) *
-                    P,
-                "the system changes too much in one orbit", k, worst);
-    bv_consider(bv_max(average->distortion / most_distortion, turn * P / (leniency * MOST_TURN)),
-                "the forces are too strong for the orbit to be nearly Keplerian", k, worst);
+        bv_min(policy->most_distortion * bv_max(slowness, 1), LAST_DISTORTION);
+    bv_consider(
+        bv_max(change / policy->most_change,
+               (k == 0 ? fastest_feedback(a, &a->orbit[k], e) : 0) / policy->most_feedback) *
+            P,
+        "the system changes too much in one orbit", k, worst);
+    bv_consider(
+        bv_max(average->distortion / most_distortion, turn * P / (TURN * policy->most_change)),
+        "the forces are too strong for the orbit to be nearly Keplerian", k, worst);
     if (a->mean->nodes[k] >= MOST_NODES)
         bv_consider(bv_quadrature_error(a, k, y, found) * sqrt(a->sim->set.averaging_tolerance) /
                         MOST_QUADRATURE_ERROR,

@@ -1,0 +1,41 @@
+/* The accuracy that averaging keeps to. Within a step everything follows from the tolerance. This
+ * policy says how far averaging is trusted before stepping takes over, and what it may give up. */
+#ifndef BINEVO_ACCURACY_H
+#define BINEVO_ACCURACY_H
+
+#include "drivers/plan.h"
+
+typedef struct {
+    /* In one orbit: the relative change of a mass, or of the orbit's size and shape; and the
+     * relative change of a rate through its own variable. The error of a rate is about (change / 2
+     * pi)^2. */
+    double most_change, most_feedback;
+
+    /* The periodic parts, relative to their means, in a system that changes quickly. */
+    double most_distortion;
+
+    /* The relative size of what an average may leave out, such as a slight bending of the orbit.
+     * With 0 it keeps even the change of the period, and so the phase. */
+    double neglected;
+
+    /* In orbits. Below it the bodies are stepped. */
+    double shortest_step;
+
+    /* The turns of a precession that are followed one by one, before it is averaged or slowed. */
+    double turns_followed;
+
+    /* Whether the run must reach the end of a life at any price in accuracy, which the manual
+     * states. Otherwise it warns of each approximation, or goes over to stepping. */
+    bool for_whole_life;
+} bv_accuracy;
+
+/* The laws of stars are far less certain than those of plain bodies, and must be followed for far
+ * longer. Their structure has kinks, which a step much shorter than an orbit may have to cross. */
+static inline bv_accuracy bv_accuracy_of(const bv_sim *sim)
+{
+    return bv_ages(sim)
+               ? (bv_accuracy){0.048, 1.8, 0.2, sim->set.averaging_tolerance, 1e-6, 10, true}
+               : (bv_accuracy){3e-3, 0.3, 0.03, 0, 0.25, 2000, false};
+}
+
+#endif
