@@ -18,10 +18,12 @@ from ._base.errors import unknown as _unknown
 from ._base.rotation import Rotation
 from ._base.stellar_types import StellarType
 from ._base.vectors import spherical_to_xyz, xyz_to_spherical
-from ._ensemble.dispatch import run_ensemble
-from ._ensemble.results import Ensemble, Failure
+from ._batch.faults import Failure
+from ._ensemble.results import Ensemble
+from ._ensemble.run import run_ensemble
+from ._lives.evolving import evolve_population
 from ._lives.life import Life, evolve
-from ._lives.population import Population, evolve_population
+from ._lives.population import Population
 from ._lives.sampling import sample_binaries
 from ._plots.orbits import OrbitPlot
 from ._sim.catalogue import EffectInfo, Parameter, effects

@@ -18,23 +18,15 @@ import astropy.units as u
 import numpy as np
 import pandas as pd
 import pytest
+from population_cases import GENTLE, KICKED, assert_same, shards
 from scipy import stats
 
 import binevo
-from binevo import BinevoWarning, FileError, ParameterError, Physics, evolve_population
+from binevo import BinevoWarning, FileError, ParameterError, evolve_population
 from binevo.__main__ import main
 
-# Wide pairs, of which the first star explodes: cheap, and each with a kick of its own.
-KICKED = {"m1": np.linspace(3, 5, 80), "type1": 7, "m2": 9.0, "P": 1e4, "age": 5}
-GENTLE = Physics(kick_sigma=2, tides=False, seed=3)
 TWO = {"m1": [1.5, 2.25], "m2": [0.5, 1.0], "P": [1200.5, 30.0], "e": [0.1, 0.0], "age": [0, 0]}
 CSV = "m1,m2,P,e,age\n1.5,0.5,1200.5,0.1,0\n2.25,1,30,0,0\n"
-
-
-def assert_same(one, other):
-    pd.testing.assert_frame_equal(one.final, other.final, check_exact=True)
-    pd.testing.assert_frame_equal(one.events, other.events, check_exact=True)
-    assert list(map(str, one.failures)) == list(map(str, other.failures))
 
 
 @pytest.fixture(scope="module")
@@ -100,7 +92,9 @@ def test_an_empty_table_gives_empty_tables(tmp_path):
 def test_text_is_read_as_people_save_it(tmp_path, text):
     (tmp_path / "in").write_bytes(text if isinstance(text, bytes) else text.encode())
     pd.testing.assert_frame_equal(
-        evolve_population(tmp_path / "in").final, evolve_population(TWO).final, rtol=1e-13
+        evolve_population(tmp_path / "in").final.drop(columns="name", errors="ignore"),
+        evolve_population(TWO).final,
+        rtol=1e-13,
     )
 
 
@@ -149,12 +143,8 @@ def test_a_bad_table_is_refused(table, cause):
 
 
 def test_a_column_that_is_not_used_brings_a_warning():
-    with pytest.warns(BinevoWarning, match="not used: eccen, alpha_ce"):
-        evolve_population(TWO | {"eccen": 0.5, "alpha_ce": 2, "id": [7, 8]})
-
-
-def shards(folder):
-    return {path.name: path.stat().st_mtime_ns for path in (folder / "final").glob("part-*")}
+    with pytest.warns(BinevoWarning, match="not used: eccen, alpha"):
+        evolve_population(TWO | {"eccen": 0.5, "alpha": 2, "id": [7, 8]})
 
 
 def test_a_folder_is_resumed_mended_and_guarded(tmp_path, kicked):
@@ -236,7 +226,7 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path, dask_client):
 
 @pytest.mark.slow
 def test_memory_does_not_grow_with_the_rows(tmp_path, monkeypatch):
-    monkeypatch.setattr("binevo._lives.population._USUAL_ROWS", 100)
+    monkeypatch.setattr("binevo._lives.manifest._USUAL_ROWS", 100)
     peaks = []
     for count in (10, 10_000, 30_000):  # the first imports what is needed
         (tmp_path / "in.csv").write_text("m1,age\n" + "1.25,0\n" * count)

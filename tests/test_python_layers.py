@@ -16,6 +16,7 @@ LAYERS = [
     {"_base"},
     {"_io", "_plots", "_tables", "constants"},
     {"_sim"},
+    {"_batch"},
     {"_ensemble"},
     {"_lives"},
     {"_pickles"},

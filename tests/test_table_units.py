@@ -145,3 +145,13 @@ def test_only_mesa_files_may_pass_the_limit_of_size(write, monkeypatch):
     monkeypatch.setattr(text, "memory_limit", lambda: 1000)
     with pytest.raises(FileError, match="the memory is"):
         read_mesa(write(content))
+
+
+@pytest.mark.parametrize("name", ["table.ecsv", "table.fits", "table.parquet"])
+def test_the_units_in_astropys_files_are_converted(tmp_path, name):
+    s, rho, cs = np.transpose(ROWS)
+    tables.QTable({"cs": cs * u.km / u.s, "s": s, "rho": rho * u.g / u.cm**3}).write(
+        tmp_path / name
+    )
+    found = read_envelope(tmp_path / name, Units("m", "s", "kg"))
+    np.testing.assert_allclose(found, np.multiply(ROWS, [1, 1e3, 1e3]), rtol=1e-14)

@@ -205,3 +205,60 @@ def test_what_contradicts_a_track_is_refused(read, keywords, cause):
     sim.units = ("AU", "yr", "Msun")
     with pytest.raises(ParameterError, match=cause):
         sim.add_star(track=read(mist(SHORT)), **keywords)
+
+
+def test_a_tracks_metallicity_is_its_stars(read):
+    def star_z(track, **given):
+        sim = binevo.Simulation()
+        sim.units = ("AU", "yr", "Msun")
+        return sim.add_star(track=track, **given).star.Z
+
+    from_mesa = mesa(SHORT).replace("date", "initial_z").replace('"2"', "4E-3")
+    tracks = [read(text) for text in (mist(SHORT), from_mesa, mesa(SHORT))]
+    assert [track.Z for track in tracks] == [0.014, 0.004, None]
+    assert [star_z(track) for track in tracks] == [0.014, 0.004, 0.02]
+    assert star_z(tracks[0], Z=0.02) == 0.02
+    with pytest.warns(BinevoWarning, match="Z = 1.4e-06 is beyond the fits"):
+        assert star_z(read(mist(SHORT).replace("1.4E-02", "1.4E-06"))) == 1e-4
+
+
+@pytest.mark.parametrize(
+    ("mass", "years", "radii", "luminosities", "stages"),
+    [
+        (0.53, 1e5, [100, 10, 0.1, 0.02], [2500, 2400, 1000, 1], [6, 11]),  # after the AGB
+        (0.6, 1e4, [0.5, 0.1, 0.05, 0.02], [6000, 4000, 500, 10], [6, 11]),
+        (0.4, 1e6, [60, 5, 0.1, 0.02], [800, 800, 100, 1], [3, 10]),  # a stripped red giant
+        (0.47, 1e8, [0.15, 0.17, 0.2, 0.02], [15, 20, 40, 1], [7, 11]),  # a hot subdwarf
+        (1.0, 1e8, [10, 20, 50, 100], [40, 120, 500, 1500], [3]),
+        (1.0, 1e5, [30, 20, 12, 8], [250, 130, 55, 25], [1]),  # before the main sequence
+        (1.0, 1e8, [30, 3, 1, 0.9], [250, 4, 0.9, 0.7], [1]),
+    ],
+)
+@pytest.mark.parametrize("with_centre", [False, True])
+def test_a_history_may_start_at_any_stage(
+    read, mass, years, radii, luminosities, stages, with_centre
+):
+    ones = np.ones(4)
+    columns = {"star_age": years * np.arange(4), "star_mass": mass * ones}
+    columns |= {"radius": radii, "luminosity": luminosities}
+    if with_centre:
+        helium = {1: 0.28, 3: 0.98, 7: 0.5, 6: 0}[stages[0]]
+        columns |= {"center_h1": 0.7 * (stages == [1]) * ones, "center_he4": helium * ones}
+    assert list(dict.fromkeys(read(mesa(columns)).types)) == stages
+
+
+def test_a_tracks_units_are_heeded(read, tmp_path):
+    tables, u = pytest.importorskip("astropy.table"), pytest.importorskip("astropy.units")
+    in_kyr = SHORT | {"star_age": AGES / 1e3}
+    names = " ".join(SHORT)
+    for header in (
+        f"# {names}\n# kyr Msun - -",
+        names.replace("age", "age [kyr]"),
+        f"# age in kyr\n{names}",
+    ):
+        np.testing.assert_allclose(read(f"{header}\n{table(in_kyr)}").ages, AGES, rtol=1e-13)
+    quantities = {"star_age": AGES / 1e3 * u.kyr, "radius": R * RSUN * u.au}
+    for name in ("t.fits", "t.ecsv", "t.parquet"):
+        tables.QTable(without("log_R") | quantities).write(tmp_path / name)
+        track = Track(tmp_path / name)
+        np.testing.assert_allclose([track.ages, track.radii], [AGES, R], rtol=1e-13)

@@ -32,8 +32,8 @@ class Collector:
         for index, ending in (store.finished() if store else {}).items():
             self.note(index, ending)
         self.require_capacity(rows - len(self.endings))
-        if store:
-            store.claim()
+        if store and (len(self.endings) < rows or store.folder.manifest is None):
+            store.folder.begin(store.contents, bool(self.endings))
 
     @property
     def most_in_flight(self) -> int:
@@ -62,7 +62,8 @@ class Collector:
         self._checked = self._total + to_come
         what = f"ensemble of {self._rows:,} rows of {self._times:,} times"
         if self._store:
-            self._store.require_space(to_come, f"the {what}")
+            advice = "Record fewer times, or run fewer rows."
+            self._store.folder.require_space(to_come, f"the {what}", advice)
         else:
             advice = "Give a folder as out, or record fewer times."
             require_memory(self._total + to_come + self._largest, f"The {what}", advice)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 from .._base.errors import MissingPackageError, ParameterTypeError
 from .._base.strict import Strict
 from .._base.system import optional
+from .._batch.faults import Failure
 from .._sim.history import History
 from .endings import FINAL, Ending, ending_of
 from .rows import Row
@@ -22,25 +22,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _SHOWN = 3
-
-
-@dataclass(frozen=True, slots=True)
-class Failure:
-    """A row of an ensemble or a population that raised.
-
-    `index` is its place, `parameters` its row, `error` the exception and `traceback` the text of
-    where that arose. `history` holds what was sampled before, or is None if the run never started.
-    """
-
-    index: int
-    parameters: dict[str, Any]
-    error: BaseException
-    traceback: str = field(default="", repr=False)
-    history: History | None = field(default=None, repr=False)
-
-    def __str__(self) -> str:
-        given = ", ".join(f"{name}={value}" for name, value in self.parameters.items())
-        return f"row {self.index} ({given}): {type(self.error).__name__}: {self.error}"
 
 
 class Ensemble(Strict):

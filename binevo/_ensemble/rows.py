@@ -16,6 +16,7 @@ from .._base.errors import ParameterError, ParameterTypeError
 from .._base.quantities import as_quantity, has_unit
 from .._base.system import require_memory
 from .._base.values import length
+from .._tables.containers import column_names
 
 Row = dict[str, Any]
 
@@ -61,15 +62,6 @@ def read_rows(parameters: Any) -> tuple[list[Row], dict[int, str]]:
 
 def _require_capacity(count: int) -> None:
     require_memory(_ROW_BYTES * count, f"A table of {count:,} rows", "Run it in parts.")
-
-
-def column_names(parameters: Any) -> list[Any] | None:
-    """The names of the columns, or None for what is no table."""
-    if isinstance(parameters, Mapping):
-        return list(parameters)
-    if isinstance(parameters, np.ndarray):
-        return list(parameters.dtype.names) if parameters.dtype.names else None
-    return list(parameters.columns) if hasattr(parameters, "columns") else None
 
 
 def _transpose(columns: Mapping[str, Any]) -> list[Row]:

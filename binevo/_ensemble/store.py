@@ -6,87 +6,41 @@ import contextlib
 import json
 import os
 import re
-import shutil
 import threading
 import zlib
 from collections.abc import Iterable, Sequence
 from typing import IO, Any
 
-from .._base.errors import FileError, ParameterError, warn
-from .._base.system import (
-    AnyPath,
-    file_error,
-    gigabytes,
-    path_name,
-    replacing,
-    require_memory,
-    require_regular,
-)
-from .._io.archive import VERSIONS, parse_header
+from .._base.errors import FileError
+from .._base.system import file_error, require_memory, require_regular
+from .._batch.folder import Folder, FolderFormat, warn_of_damage
 from .._sim.history import History
 from .endings import Ending, ending_of
 from .rows import Row, fingerprint
 
-FORMAT = "binevo-ensemble"
-
-_MANIFEST = "ensemble.json"
 _INDEX = "ensemble.index"
-_MOST_MANIFEST_BYTES = 2**16
 _CHUNK = 2**16
 _FEW_ROWS, _FEW_BYTES = 100, 2**24  # what loads in a moment
 _RESULT = re.compile(r"row-(\d{6,})\.npz", re.ASCII)
+
+FORMAT = FolderFormat("binevo-ensemble", "ensemble.json", [""], _RESULT)
+
+
+def contents_of(rows: list[Row], times: Any, stop_on: list[str]) -> dict[str, Any]:
+    """What the manifest records of an ensemble."""
+    digests = {"parameters": fingerprint(rows), "times": fingerprint(times)}
+    return {"rows": len(rows), **digests, "stop_on": sorted(stop_on)}
 
 
 class Store:
     """A folder that is new, or was made for the same parameters, times and events."""
 
-    def __init__(self, out: AnyPath, rows: list[Row], times: Any, stop_on: list[str]) -> None:
-        self._folder, self._count = path_name(out), len(rows)
-        manifest = {
-            "format": FORMAT,
-            "version": VERSIONS[FORMAT],
-            "rows": len(rows),
-            "parameters": fingerprint(rows),
-            "times": fingerprint(times),
-            "stop_on": sorted(stop_on),
-        }
-        try:
-            os.makedirs(self._folder, exist_ok=True)
-            self._listed = os.listdir(self._folder)
-        except OSError as error:
-            raise FileError(f"{self._folder}: no folder can be used here ({error}).") from error
-        self._manifest = manifest
-        if _MANIFEST in self._listed:
-            self._compare(read_manifest(os.path.join(self._folder, _MANIFEST), FORMAT), manifest)
-        elif any(map(_RESULT.fullmatch, self._listed)):
-            raise FileError(f"{self._folder}: it holds results, but no {_MANIFEST} to say of what.")
-        self._folder = os.path.abspath(self._folder)  # results are read long after this call
-        self._lock = threading.Lock()
-
-    def claim(self) -> None:
-        """Mark a new folder as this ensemble's."""
-        if _MANIFEST not in self._listed:
-            with replacing(os.path.join(self._folder, _MANIFEST)) as stream:
-                stream.write(json.dumps(self._manifest, indent=2).encode() + b"\n")
-
-    def require_space(self, size: int, what: str) -> None:
-        """Refuse `what` needs more bytes than the disk has free."""
-        free = shutil.disk_usage(self._folder).free
-        if size > free:
-            raise FileError(
-                f"{self._folder}: {what} needs at least {gigabytes(size)}, and the disk has "
-                f"{gigabytes(free)} free. Record fewer times, or run fewer rows."
-            )
-
-    def _compare(self, found: dict[str, Any], wanted: dict[str, Any]) -> None:
-        different = [
-            key for key in ("parameters", "times", "stop_on") if found.get(key) != wanted[key]
-        ]
-        if different:
-            raise FileError(
-                f"{self._folder}: this folder was made with other {' and '.join(different)}. "
-                "Give a new folder as out, or delete this one."
-            )
+    def __init__(self, folder: Folder, contents: dict[str, Any]) -> None:
+        self.folder, self.contents = folder, contents
+        self._folder, self._count, self._lock = folder.path, contents["rows"], threading.Lock()
+        if (found := folder.manifest) is not None:
+            keys = ("parameters", "times", "stop_on")
+            folder.require_same([key for key in keys if found.get(key) != contents[key]])
 
     def finished(self) -> dict[int, Ending]:
         """The results that were there already, by row. A damaged one counts as missing.
@@ -94,7 +48,7 @@ class Store:
         One that the index vouches for is not parsed, which would take far longer.
         """
         endings, faults, noted = {}, [], self._read_index()
-        for match in filter(None, map(_RESULT.fullmatch, self._listed)):
+        for match in filter(None, map(_RESULT.fullmatch, os.listdir(self._folder))):
             if (index := int(match[1])) >= self._count:
                 continue
             path = _result_path(self._folder, index)
@@ -106,8 +60,7 @@ class Store:
                     endings[index] = self._note(index, History.load(path))
             except FileError as error:
                 faults.append(error)
-        if faults:
-            warn(f"{len(faults)} stored result(s) cannot be read and are run again. {faults[0]}")
+        warn_of_damage(faults, "result")
         return endings
 
     def keep(self, index: int, history: History) -> Ending:
@@ -206,15 +159,3 @@ def _checksum(path: str, ending: bytes) -> bytes:
     except OSError as error:
         raise file_error(path, "read", error) from None
     return b"%08x" % checksum
-
-
-def read_manifest(path: str, form: str) -> dict[str, Any]:
-    """The JSON file that says what a folder of this format holds."""
-    require_regular(path)
-    try:
-        with open(path, "rb") as stream:
-            return parse_header(stream.read(_MOST_MANIFEST_BYTES), form)
-    except ParameterError as error:
-        raise FileError(f"{path}: {error}") from None
-    except OSError as error:
-        raise file_error(path, "read", error) from None

@@ -32,7 +32,7 @@ VERSIONS = {
     "binevo-checkpoint": 2,
     "binevo-history": 1,
     "binevo-ensemble": 1,
-    "binevo-population": 1,
+    "binevo-population": 2,
 }
 
 _READERS = {"binevo-checkpoint": "binevo.Simulation(path)", "binevo-history": "History.load(path)"}

@@ -1,63 +1,88 @@
-"""The lives of many stars, binaries or triples, in blocks on an executor."""
+"""The results of many lives."""
 
 from __future__ import annotations
 
-import contextlib
-import dataclasses
-import hashlib
-import queue
-import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+import bisect
+import os
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.errors import ParameterTypeError
-from .._base.progress import Progress
+from .._base.errors import BodyIndexError, FileError, ParameterError, ParameterTypeError
 from .._base.strict import Strict
-from .._base.system import AnyPath, cores, require_memory
-from .._ensemble.executors import WAKE_SECONDS, RowWarnings, check_executor, ctrl_c_deferred
-from .._ensemble.results import Failure
+from .._base.system import AnyPath, optional, path_name
+from .._base.values import whole
+from .._batch.faults import Failure
+from .._batch.folder import read_manifest
+from .._io.archive import entry
+from .._plots.population import POPULATION_SIZE, draw_population
 from .._sim.physics import Physics, checked_physics
-from .births import Births, Block
-from .chunks import Job, Tables, as_failures
-from .columns import Columns, as_table, checked_tolerance
-from .shards import InFolder, InMemory
+from . import channels, manifest
+from .cells import setting_value
+from .chunks import Tables, arguments_of, as_failures
+from .columns import Columns, as_table
+from .life import Life
+from .names import NUMBERS, SETTINGS
+from .rows import Request
+from .shards import FORMAT, InFolder, Store, joined
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from pandas import DataFrame
 
-_LEAST_BLOCKS = 100  # so that the last leaves no core idle for long
-_MOST_BLOCKS = 10_000  # so that a folder holds no more files than are handy
-_LEAST_IN_A_SHARD, _USUAL_ROWS, _MOST_ROWS = 16, 1000, 10_000
-_IN_FLIGHT = 512  # blocks, on an executor that does not tell how many workers it has
-_ROW_BYTES = 500  # at the least, for a final state and a few events in memory
-_SHOWN = 3
+NO_BIRTHS = "binevo 0.1.0 did not keep them: repeat the call of evolve_population that made it."
 
-_Future = Future[tuple[Tables, list[tuple[int, str]]]]
+_SHOWN = 3
 
 
 class Population(Strict):
     """What `evolve_population` returns. Its units are those of a `Life`.
 
     Its tables are DataFrames, or without pandas dicts of arrays. With `out`, each is read from that
-    folder when it is first asked for.
+    folder when it is first asked for. Each has the table's `weight` and labels, if it had any.
     """
 
-    __slots__ = ("_count", "_store", "_tables")
+    # A pickle of the first release has neither a request nor empty tables.
+    __slots__ = ("_count", "_empty", "_request", "_store", "_tables")
 
     _count: int
-    _store: InMemory | InFolder
+    _empty: Tables | None
+    _request: Request | None
+    _store: Store
     _tables: dict[str, Any]
 
     def __init__(self, *arguments: object, **keywords: object) -> None:
         raise ParameterTypeError("A Population comes from binevo.evolve_population.")
 
-    def _table(self, name: str) -> Any:
+    @staticmethod
+    def load(folder: AnyPath, physics: Physics | str | None = None) -> Population:
+        """The population in the folder of a finished run, without its table.
+
+        If a recipe was a function, `life` needs that again in the `physics`.
+        """
+        path = os.path.abspath(path_name(folder))
+        found = manifest.updated(read_manifest(os.path.join(path, FORMAT.manifest), FORMAT.name))
+        try:
+            request = manifest.stored_request(
+                found, None if physics is None else checked_physics(physics)
+            )
+            count = entry(found, "rows", int)
+            size, columns = manifest.stored_layout(found)
+        except ParameterError as error:
+            raise FileError(f"{path}: {error}") from None
+        store = InFolder(path, count, columns)
+        if len(store.take_stock(size, columns)) < max(-(-count // size), 1):
+            raise FileError(f"{path}: this run is not finished. Repeat its call to finish it.")
+        return assemble(count, store, request, None)
+
+    def _table(self, name: str, lacking: str = "") -> Any:
         if name not in self._tables:
-            convert = as_failures if name == "failures" else as_table
-            self._tables[name] = convert(self._store.read(name))
+            empty = getattr(getattr(self, "_empty", None), name, {})
+            if not (columns := joined([empty, *(part for (part,) in self._store.parts(name))])):
+                raise ParameterError(f"This population has no {name}. {lacking}")
+            if name == "births":
+                columns |= {k: _values(k, columns[k]) for k in columns if k in SETTINGS}
+            self._tables[name] = as_failures(columns) if name == "failures" else as_table(columns)
         return self._tables[name]
 
     @property
@@ -73,10 +98,86 @@ class Population(Strict):
         return table
 
     @property
+    def snapshots(self) -> DataFrame | Columns:
+        """The `Life.snapshots` of all rows that did not fail, with the `row` of each."""
+        table: DataFrame | Columns = self._table("snapshots", "Give their ages as at=.")
+        return table
+
+    @property
+    def births(self) -> DataFrame | Columns:
+        """The table as it was read: each `row`, under `evolve`'s names and in its units."""
+        table: DataFrame | Columns = self._table("births", NO_BIRTHS)
+        return table
+
+    @property
     def failures(self) -> list[Failure]:
         """The rows that failed, in order. The error of a row of text begins with its line."""
         failures: list[Failure] = self._table("failures")
         return failures
+
+    def life(self, row: int) -> Life:
+        """The `Life` of a row, which is run again with the same draws, and so is the same."""
+        try:
+            row = range(self._count)[whole(row, "row")]
+        except IndexError:
+            raise BodyIndexError(
+                f"There is no row {row} in a population of {self._count:,}."
+            ) from None
+        starts = self._store.starts()
+        start = starts[bisect.bisect_right(starts, row) - 1] if starts else None
+        births, failures = (
+            {"row": np.empty(0)} if start is None else self._store.load(table, start)
+            for table in ("births", "failures")
+        )
+        if not births:
+            raise ParameterError(f"This population has no births. {NO_BIRTHS}")
+        if row not in births["row"]:
+            raise ParameterError(f"Row {row} had not been run when this population was stopped.")
+        for failure in as_failures(failures) if failures else ():
+            if failure.index == row and isinstance(failure.error, ParameterError):
+                raise failure.error
+        if self._request is None:
+            raise ParameterError(
+                "A recipe of this population was a function, which a folder cannot hold. Give it "
+                "again: Population.load(folder, physics=...)."
+            )
+        arguments = {name: v for name, v in births.items() if name in NUMBERS or name in SETTINGS}
+        return self._request.life(row, arguments_of(arguments, row - int(births["row"][0])))
+
+    def channels(self, rows: Any = None) -> DataFrame | Columns:
+        """The number of `rows`, and their `weight`, for each `channel`, the commonest first.
+
+        A channel is a sequence of interactions, such as "overflow 1, supernova 1, envelope 2,
+        merger", where a number is that of the donor or of the star that explodes. A row without a
+        weight counts as 1. To count only some rows, give their numbers, or a mask over all.
+        """
+        return as_table(channels.count_channels(self._store, self._chosen(rows)))
+
+    def _chosen(self, rows: Any) -> Any:
+        if rows is None:
+            return None
+        chosen = np.asarray(sorted(rows) if isinstance(rows, set) else rows)
+        if chosen.dtype == bool and chosen.shape == (self._count,):
+            return np.flatnonzero(chosen)
+        if chosen.dtype == bool or not np.isin(chosen, np.arange(self._count)).all():
+            raise ParameterError(
+                f"rows must be numbers of rows, from 0 to {self._count - 1}, or a mask over all."
+            )
+        return chosen
+
+    def plot(self, rows: Any = None) -> Figure:
+        """Draw the commonest channels, and how the rows end. `rows` is as for `channels`."""
+        pyplot = optional("matplotlib.pyplot", "Population.plot")
+        chosen = self._chosen(rows)
+        figure: Figure = pyplot.figure(figsize=POPULATION_SIZE, layout="constrained")
+        self._draw(figure, chosen)
+        return figure
+
+    def _draw(self, figure: Any, rows: Any = None) -> None:
+        counted = (
+            count(self._store, rows) for count in (channels.count_channels, channels.count_ends)
+        )
+        draw_population(figure, *counted)
 
     def __len__(self) -> int:
         return self._count
@@ -87,109 +188,17 @@ class Population(Strict):
         return "\n  ".join([heading, *map(str, self.failures[:_SHOWN])]) + ">"
 
 
-def _survey(births: Births) -> tuple[int, str]:
-    """The number of rows, and a digest that is the same for equal rows, however they are held."""
-    count, digest = 0, hashlib.sha256()
-    for block in births.blocks(_USUAL_ROWS):
-        count += block.size
-        digest.update((block.births() + 0.0).astype("<f8").tobytes())
-    return count, digest.hexdigest()
+def _values(name: str, cells: Any) -> Any:
+    """The choices of the rows. Where a row made none, that is NaN."""
+    values = [np.nan if cell == "" else setting_value(name, cell) for cell in cells]
+    if all(type(value) is float for value in values):
+        return np.array(values, float)
+    return np.fromiter(values, object, len(values))
 
 
-def _block_size(count: int, least: int) -> int:
-    usual = max(min(count // _LEAST_BLOCKS, _USUAL_ROWS), least)
-    return min(max(usual, count // _MOST_BLOCKS), _MOST_ROWS)
-
-
-class _Dispatcher:
-    """Keeps an executor supplied with blocks, and stores what comes back."""
-
-    def __init__(self, job: Job, store: InMemory | InFolder, done: int) -> None:
-        self._job, self._store, self.done = job, store, done
-        self._pending: dict[_Future, int] = {}
-        self._arrived: queue.SimpleQueue[_Future] = queue.SimpleQueue()
-        self.warnings = RowWarnings()
-
-    def run(self, executor: Executor, blocks: Iterator[Block], bar: Progress) -> None:
-        workers = getattr(executor, "_max_workers", None)
-        in_flight = 4 * workers if isinstance(workers, int) else _IN_FLIGHT
-        block = next(blocks, None)
-        with ctrl_c_deferred() as presses:
-            while (block or self._pending) and not presses:
-                bar.show(self.done)
-                if block and len(self._pending) < in_flight and self._arrived.empty():
-                    future = executor.submit(self._job, block)
-                    self._pending[future], block = block.start, next(blocks, None)
-                    future.add_done_callback(self._arrived.put)
-                else:
-                    with contextlib.suppress(queue.Empty):
-                        self._collect(self._arrived.get(timeout=WAKE_SECONDS))
-
-    def _collect(self, future: _Future) -> None:
-        start, (tables, warnings) = self._pending.pop(future), future.result()
-        self._store.keep(start, tables)
-        self.done += len(tables.final["row"])
-        for row, message in warnings:
-            self.warnings.note(row, message)
-
-    def abandon(self) -> None:
-        """Stop what has not finished, and keep what has."""
-        if self._job.cancel is not None:
-            self._job.cancel.set()
-        for future in reversed(list(self._pending)):
-            if not future.cancel() and future.done() and future.exception() is None:
-                with contextlib.suppress(OSError):
-                    self._collect(future)
-
-
-def evolve_population(
-    table: Any,
-    physics: Physics | None = None,
-    executor: Executor | None = None,
-    out: AnyPath | None = None,
-    progress: bool | None = None,
-    *,
-    tolerance: float | None = None,
-) -> Population:
-    """`evolve` each row of a table, and return the `Population`.
-
-    `table` has `evolve`'s arguments as columns, or COSMIC's names for them. It is a dict of arrays,
-    a DataFrame, an astropy table, or the path of a CSV or Parquet file. A bad row fails alone. A
-    row's random draws depend on the physics' seed and on its index alone.
-
-    The rows run in threads on all cores, or on any `concurrent.futures.Executor`, which is left
-    open. With `out`, results go to that folder in shards of Parquet, not to memory, and a rerun
-    does only what is missing. `progress` is as for `Simulation.integrate`.
-    """
-    physics, tolerance = checked_physics(physics), checked_tolerance(tolerance)
-    check_executor(executor)
-    births = Births(table)
-    count, digest = _survey(births)
-    size = _block_size(count, 1 if out is None else _LEAST_IN_A_SHARD)
-    bar = Progress(progress, 0, count, rows=True)
-    store: InMemory | InFolder = InMemory()
-    if out is None:
-        require_memory(_ROW_BYTES * count, f"A population of {count:,}", "Give a folder as out.")
-    else:
-        contents = {"rows": count, "digest": digest, "stars": 2 + births.has_triples}
-        contents |= {"physics": dataclasses.asdict(physics), "tolerance": tolerance}
-        store = InFolder(out, contents)
-    finished = store.finished(size)
-    pool = executor or ThreadPoolExecutor(cores(), thread_name_prefix="binevo")
-    cancel = threading.Event() if isinstance(pool, ThreadPoolExecutor) else None
-    job = Job(physics, tolerance, births.has_triples, births.name, cancel)
-    dispatcher = _Dispatcher(job, store, sum(min(size, count - start) for start in finished))
-    blocks = births.blocks(size) if count else iter([Block(0, {"m1": np.empty(0)}, [], {})])
-    try:
-        dispatcher.run(pool, (block for block in blocks if block.start not in finished), bar)
-    except BaseException:
-        dispatcher.abandon()
-        raise
-    finally:
-        if executor is None:
-            pool.shutdown(cancel_futures=True)
-        bar.close(dispatcher.done)
-    dispatcher.warnings.pass_on()
+def assemble(count: int, store: Store, request: Request | None, empty: Tables | None) -> Population:
+    """The population of `count` rows in a store. The `empty` tables have its columns."""
     population = Population.__new__(Population)
     population._count, population._store, population._tables = count, store, {}
+    population._request, population._empty = request, empty
     return population

@@ -14,7 +14,7 @@ from .._base.values import Array, number, numbers, switch, whole
 from .._base.vectors import Vector, new_vector
 from .._io import archive
 from .._native import ffi, lib
-from .._tables.track import Track
+from .._tables.track import Track, metallicity_for
 from . import callbacks, checkpoint
 from .catalogue import BODY_FIELDS
 from .engine import Engine
@@ -165,7 +165,7 @@ class Simulation(callbacks.Callbacks):
     def add_star(
         self,
         m: Any = None,
-        Z: Any = 0.02,
+        Z: Any = None,
         age: Any = 0,
         type: int | None = None,
         spin_period: Any = None,
@@ -179,16 +179,22 @@ class Simulation(callbacks.Callbacks):
         """Add a star that ages under `physics`, and return its particle.
 
         It needs `units`, and takes them for everything. `m` is the mass at the age 0, and `Z` the
-        metallicity. With an `age`, the star has lived alone until then, under the present
-        `physics`. `type` starts it as a helium star or a remnant; 0 and 1 both mean the main
-        sequence. It spins about its orbit's pole, or else about z, with the `spin_period` or that
-        of a star born with the usual spin. With a `track`, or the path of one, it follows that
-        table in place of the fits, and `m` may be left out.
+        metallicity: by default the track's, or 0.02. With an `age`, the star has lived alone until
+        then, under the present `physics`. `type` starts it as a helium star or a remnant; 0 and 1
+        both mean the main sequence. It spins about its orbit's pole, or else about z, with the
+        `spin_period` or that of a star born with the usual spin. With a `track`, or the path of
+        one, it follows that table in place of the fits, and `m` may be left out.
 
         It is placed and named as by `add`.
         """
         track = track if track is None or isinstance(track, Track) else Track(track)
-        star = {"m": m, "Z": Z, "age": age, "type": type, "spin_period": spin_period}
+        star = {
+            "m": m,
+            "Z": metallicity_for(Z, track),
+            "age": age,
+            "type": type,
+            "spin_period": spin_period,
+        }
         return add_star(self, star | {"track": track}, primary, either_name(name, hash), orbit)
 
     def remove(

@@ -11,6 +11,7 @@ from .._base.errors import ParameterError, ParameterTypeError
 from .._base.quantities import carries_unit
 from .._base.units import Units
 from .._base.values import Array, floats
+from .containers import heading_of
 from .names import COLUMNS, choose_columns, unit_fault
 from .text import excerpt
 
@@ -71,12 +72,9 @@ def _from_columns(source: Any, keys: list[Any], units: Units | None) -> Array:
 
 
 def _label(source: Any, key: Any) -> str:
-    """A column's name, with the unit that a DataFrame holds in a second level or in `attrs`."""
-    name, *stated = key if isinstance(key, tuple) else (key,)
-    attributes = getattr(source, "attrs", None)
-    if isinstance(attributes, Mapping) and isinstance(attributes.get("units"), Mapping):
-        stated.append(attributes["units"].get(key))
-    return " ".join([str(name), *(f"[{unit}]" for unit in stated if unit)])
+    """A column's name, with each unit that is only stated for it."""
+    name, units, _ = heading_of(key, getattr(source, "attrs", None), source[key])
+    return " ".join([name, *(f"[{unit}]" for unit in units)])
 
 
 def _column(column: int, values: Any, units: Units | None) -> Array:

@@ -9,14 +9,16 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base.errors import ParameterError
-from .._base.system import AnyPath
+from .._base.errors import FileError, ParameterError
+from .._base.system import AnyPath, path_name
 from .._base.units import Units
 from .arrays import blame_row, read_array
 from .mesa import BAD_VALUE, MesaData, is_history, is_mesa, parse_mesa
-from .names import COLUMNS, unit_fault
+from .names import COLUMNS, VOCABULARY, choose_columns, unit_fault
 from .plain import Table, read_table
+from .sources import format_of, open_tables, read_whole
 from .text import TextFile, read_text
+from .units import with_unit
 
 # Makes the error for a cause that lies in one row, or (with None) in the whole table.
 _Blame: TypeAlias = Callable[[int | None, str], ParameterError]
@@ -43,12 +45,31 @@ def read_envelope(
         return _from_mesa(source, units, blame_row)
     if not isinstance(source, str | bytes | os.PathLike):
         return _long_enough(_checked(read_array(source, units), blame_row), blame_row)
+    if os.path.isfile(name := path_name(source) if source else "") and format_of(name):
+        return _from_library(name, units)
     file = read_text(source)
     if is_mesa(file):
         data, lines = parse_mesa(file)
         return _from_mesa(data, units, _blame_line(file, lines.tolist()))
     table = read_table(file, lambda so_far: _from_table(file, so_far, units))
     return _long_enough(_from_table(file, table, units), _blame_line(file, table.lines))
+
+
+def _from_library(name: str, units: Units | None) -> NDArray[np.float64]:
+    """A file such as FITS, whose units are as sure as those of quantities, and are converted."""
+    (table,) = open_tables(name, VOCABULARY)
+    try:
+        places = choose_columns([heading.name for heading in table.headings])
+        columns = {}
+        for place, values in zip(places, read_whole(table, places)[0], strict=True):
+            heading = table.headings[place]
+            is_stated = heading.units and units is not None
+            columns[heading.name] = with_unit(values, heading.units[0]) if is_stated else values
+        return read_envelope(columns, units)  # type: ignore[arg-type]
+    except FileError:
+        raise
+    except ParameterError as error:
+        raise FileError(f"{name}: {error}") from None
 
 
 def _blame_line(file: TextFile, lines: Sequence[int]) -> _Blame:

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 
 from .._base.errors import ParameterError
 from .._base.units import SIZES, Units
+from .header import Vocabulary
+from .lines import BRACKETED
 from .text import excerpt
 
 COLUMNS = ("s", "rho", "c_s")
@@ -22,7 +24,6 @@ _SPELLINGS = (
 _OTHER_QUANTITY = re.compile(r"t|temp|temperature|p|pressure|m|mass|q|time|cs2")
 _LOGARITHM = re.compile(r"(?<![a-z])(?:log|lg|ln|dex)", re.IGNORECASE)
 _INDEX = re.compile(r"|index|idx|id|i|n|no|row|zone|unnamed0")
-UNIT = re.compile(r"\[[^\[\]]*\]|\([^()]*\)")
 
 # Words for units that are written as one, and the units in each.
 _COMPOUNDS = {"cgs": "cm s g", "si": "m s kg", "mks": "m s kg", "kms": "km s", "cms": "cm s"}
@@ -66,7 +67,7 @@ def plain_name(name: str) -> str:
     """A column's name in lower case, without its unit, spaces and punctuation."""
     name = re.sub(r"^\s*(?:\d+\s*[:.)]|\(\d+\)|\[\d+\])\s*", "", name.lower())
     name = re.sub(r"\\(?:mathrm|rm|text)|(?<=^c)\((?=s\))|[ _]in[ _].*", "", name)
-    return re.sub(r"[^\w/]|_", "", UNIT.sub("", name))
+    return re.sub(r"[^\w/]|_", "", BRACKETED.sub("", name))
 
 
 def role_of(name: str) -> int | None:
@@ -80,6 +81,14 @@ def role_of(name: str) -> int | None:
             if re.fullmatch(spelling, key) and (stem == name or len(key) > 1):
                 return role
     return None
+
+
+VOCABULARY = Vocabulary(
+    is_known=lambda name: role_of(name) is not None,
+    has_unit=lambda name: bool(role_of(name)),
+    is_header=lambda names: any(role_of(name) is not None for name in names),
+    wanted="the columns s, rho and c_s",
+)
 
 
 def is_other(name: str) -> bool:

@@ -1,8 +1,7 @@
-"""Plain (s, rho, c_s) tables: separators, titles, headers and the order of the columns."""
+"""Plain (s, rho, c_s) tables, which need no header, and in which any damaged row is refused."""
 
 from __future__ import annotations
 
-import csv
 import itertools
 import re
 from array import array
@@ -13,23 +12,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.errors import ParameterError
-from .names import COLUMNS, UNIT, choose_columns, is_other, role_of
+from .header import MOST_TITLES, header_candidates, is_declaration, legend, remarks_in, row_of_units
+from .lines import (
+    BRACKETED,
+    CELL_ERROR,
+    Line,
+    bare_fields,
+    filled,
+    parsed_lines,
+    separator_of_numbers,
+)
+from .names import COLUMNS, choose_columns, is_other, role_of
 from .text import TextFile, excerpt, parse_number
 
-_MAX_PREAMBLE = 10_000
 _FIRST_CHECK = 1000  # rows; the check is repeated whenever their number has doubled
-_PROSE = re.compile(r"vs\.?|versus|against|and|for|with|the", re.IGNORECASE)
-_BRACKETED = re.compile(r"\[\s*(?:\d+\s+)?([^\[\]]*?)\s*\]")
-_UNITS_LINE = re.compile(r"\s*(?:all )?units?(?: are)?\s*[:=]?\s*(?:in )?(.*)", re.IGNORECASE)
-_ECSV_COLUMN = re.compile(r"\s*- \{name: ([^,]+), unit: ([^,}]+)")
 _REMARK = re.compile(r"\s*([\w/]+(?: speed)?)\s*(?:[:=]|is |in |[\[(])")
-_LEGEND = re.compile(r"(?:col(?:umn)?\.?\s*)?\(?(\d{1,3})[\s:=.)-]+([^\d\s][^,;:=]*)", re.I)
-
-# A spreadsheet's #N/A or #DIV/0! is a broken value, not a comment.
-_CELL_ERROR = r"#(?:N/A|NV\b|[A-Z/0]+[!?])"
-_COMMENT = re.compile(rf'(?:^"?|(?<=[\s,;]))(?!{_CELL_ERROR})(?:[#%!]|//)|#(?=\s|$)')
-_MAY_COMMENT = re.compile("[#%!/]")  # a quick test, for the many lines that have none
-_LIKE_VALUE = re.compile(rf"[+-]?\.?\d|{_CELL_ERROR}|(?i:[+-]?(?:nan|inf|n/?a|null|none)$)|\*+$")
+_LIKE_VALUE = re.compile(rf"[+-]?\.?\d|{CELL_ERROR}|(?i:[+-]?(?:nan|inf|n/?a|null|none)$)|\*+$")
 _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}(?:T\S*)?|\d\d?:\d\d\S*")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
@@ -45,12 +43,6 @@ class Table(NamedTuple):
     labels: Sequence[tuple[int | None, int, str]]
 
 
-class _Line(NamedTuple):
-    number: int
-    text: str
-    is_comment: bool
-
-
 class _Header(NamedTuple):
     line: int | None
     names: list[str]
@@ -60,15 +52,15 @@ class _Header(NamedTuple):
 
 def read_table(file: TextFile, check: Callable[[Table], object]) -> Table:
     """Parse a plain table. The rows so far go to `check` now and then, to find a fault early."""
-    lines = _without_comments(file)
-    preamble: list[_Line] = []
+    lines = parsed_lines(file.lines())
+    preamble: list[Line] = []
     for first in lines:
-        separator = _separator(first.text)
+        separator = separator_of_numbers(first.text, len(COLUMNS))
         if separator and first.is_comment:  # a row that is commented out
             continue
         if separator:
             break
-        if len(preamble) == _MAX_PREAMBLE:
+        if len(preamble) == MOST_TITLES:
             raise file.error(first.number, "no row of three numbers (s, rho, c_s) comes before.")
         preamble.append(first)
     else:
@@ -90,108 +82,33 @@ def read_table(file: TextFile, check: Callable[[Table], object]) -> Table:
     return Table(values, numbers, labels)
 
 
-def _without_comments(file: TextFile) -> Iterator[_Line]:
-    for number, text in file.lines():
-        mark = _COMMENT.search(text) if _MAY_COMMENT.search(text) else None
-        is_comment = mark is not None and not text[: mark.start()].strip(" \t,;")
-        if mark and is_comment:
-            text = text[mark.end() :].lstrip("#%!/ ")
-            mark = _COMMENT.search(text)
-        if mark:
-            text = text[: mark.start()].rstrip()
-        if text.strip(" \t,;\"'`"):
-            yield _Line(number, text, is_comment)
-
-
-def _split(text: str, separator: str) -> list[str]:
-    """The fields of a line. The separator " " stands for any run of spaces and tabs."""
-    if separator == " ":
-        fields = re.findall(r'"[^"]*"(?!\S)|\S+', text) if '"' in text else text.split()
-    elif '"' in text:
-        try:
-            fields = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
-        except csv.Error:
-            fields = text.split(separator)
-    else:
-        fields = text.split(separator)
-    return [field.strip().strip("\"'").strip() for field in fields]
-
-
-def _filled(fields: list[str]) -> int:
-    """How many fields there are, not counting empty ones at the end."""
-    count = len(fields)
-    while count and not fields[count - 1]:
-        count -= 1
-    return count
-
-
-def _separator(text: str) -> str | None:
-    """The separator with which `text` is a row of at least three numbers, if there is one."""
-    for separator in ";, ":
-        fields = _split(text, separator)
-        if fields == ["", "0", "1", "2"]:  # how pandas heads columns that have no names
-            return None
-        count = sum(parse_number(field.replace(",", ".")) is not None for field in fields)
-        if count >= 3 and 2 * count > sum(map(bool, fields)):
-            return separator
-    return None
-
-
-def _names(line: _Line, separator: str, widths: range) -> list[str] | None:
-    """The line as a list of column names, if it splits into one of the `widths`."""
-    text = re.sub(r"^\s*(?:col\w*|fields|format)\s*[:=]\s*", "", line.text, flags=re.IGNORECASE)
-    if not _BRACKETED.sub("", text).strip(" \t,;"):  # as in [Mass] [Radius] [Density]
-        names = _BRACKETED.findall(text)
-        if len(names) in widths and any(role_of(name) is not None for name in names):
-            return names
-    # Hide the spaces and separators that lie within one name.
-    text = UNIT.sub(lambda unit: re.sub(r"[\s,;]", "\0", unit[0]), text)
-    words = re.sub(r"(?<=\S)\s+(?=[\[(]\D)|\s(?=[/=]\s)|(?<=\s[/=])\s", "\0", text)
-    words = re.sub(r"(?i)(?<=sound) (?=speed|velocity)|(?<=speed) of (?=sound)", "_", words)
-    for names in (
-        _split(text, ";" if separator == " " else separator),
-        _split(text, ","),
-        _split(text, "\t"),
-        _split(words, " "),
-        re.split(r"\s{2,}", text.strip()),
-    ):
-        if _filled(names) in widths:
-            return [name.replace("\0", " ") for name in names[: _filled(names)]]
-    return None
-
-
-def _candidates(
-    preamble: list[_Line], separator: str, widths: range
-) -> Iterator[tuple[int, list[str]]]:
-    """The lines that name the columns, the most credible first, with their names."""
+def _candidates(preamble: list[Line], widths: range) -> Iterator[tuple[int, list[str]]]:
+    """The lines that name as many columns as the rows have, the most credible first."""
     weak = []
-    for line in sorted(preamble, key=lambda line: (line.is_comment, -line.number)):
-        names = _names(line, separator, widths)
-        if names is None or (names[0] != "s" and any(map(_PROSE.fullmatch, names[1:-1]))):
+    for line, _, fields in header_candidates(preamble):
+        names = fields[: filled(fields)]
+        if len(names) not in widths:
             continue
         known = len(set(map(role_of, names)) - {None}) + sum(map(is_other, names))
         if known >= 2 or names == ["", "0", "1", "2"]:
             yield line.number, names
         elif not line.is_comment and not _looks_like_data(line.text):
             weak.append((line.number, names))
-
-    # A legend gives one column to a line, as in "# column 2: density".
-    entries = [(line.number, m) for line in preamble if (m := _LEGEND.match(line.text.strip()))]
-    legend = [match[2].strip() for _, match in entries]
-    numbered = [int(match[1]) for _, match in entries] == list(range(1, len(legend) + 1))
-    if numbered and len(legend) in widths and any(role_of(name) is not None for name in legend):
-        yield entries[0][0], legend
+    if found := legend(preamble):
+        line, names = found
+        if len(names) in widths and any(role_of(name) is not None for name in names):
+            yield line.number, names
     yield from weak
 
 
-def _find_header(file: TextFile, preamble: list[_Line], first: _Line, separator: str) -> _Header:
-    fields = _split(first.text, separator)
-    width = _filled(fields)
-    found = next(_candidates(preamble, separator, range(width, len(fields) + 1)), None)
+def _find_header(file: TextFile, preamble: list[Line], first: Line, separator: str) -> _Header:
+    fields = bare_fields(first.text, separator)
+    width = filled(fields)
+    found = next(_candidates(preamble, range(width, len(fields) + 1)), None)
     if found is None and fields[0] in ("0", "1"):
         # R, and pandas with spaces, write an index column and leave its name out.
         indented = [line for line in preamble if line.text[0] in ' \t"' and not line.is_comment]
-        found = next(_candidates(indented, separator, range(width - 1, width)), None)
+        found = next(_candidates(indented, range(width - 1, width)), None)
         found = (found[0], ["", *found[1]]) if found and width > 3 else None
     if found:
         number, names = found
@@ -219,48 +136,32 @@ def _find_header(file: TextFile, preamble: list[_Line], first: _Line, separator:
 
 
 def _labels(
-    preamble: list[_Line], header: _Header, separator: str
+    preamble: list[Line], header: _Header, separator: str
 ) -> Iterator[tuple[int | None, int, str]]:
     """Each column's name, and its name with each unit that a line above the rows gives it."""
     yield from ((header.line, column, name) for column, name in enumerate(header.names))
+    with_units = [place for place in range(header.width) if place != header.columns[0]]
     for line in preamble:
         if line.number == header.line:
             continue
-        declared = _UNITS_LINE.match(line.text)
-        text = declared[1] if declared else line.text
-        if ecsv := _ECSV_COLUMN.match(text):
-            text = f"{ecsv[1]} [{ecsv[2]}]"
         remarks = [
-            (line.number, column, part.strip())
-            for part in re.split("[,;]", text)
+            (line.number, column, part)
+            for part in remarks_in(line)
             if (remark := _REMARK.match(part)) and (column := role_of(remark[1]))
             if "code" not in part.lower() and not re.search(r"[:=]\s*\d", part)
         ]
         if remarks:
             yield from remarks
-        elif declared and re.fullmatch(r"(?i)cgs|si|mks", text.strip(" .")):
-            yield from ((line.number, column, f"{COLUMNS[column]} [{text}]") for column in (1, 2))
-        elif declared or line.number > (header.line or 0):
-            for column, unit in enumerate(_row_of_units(text, header, separator)):
-                yield line.number, column, f"{COLUMNS[column]} [{unit}]"
+        elif is_declaration(line) or line.number > (header.line or 0):
+            units = row_of_units(line, separator, header.width, with_units)
+            for column, place in enumerate(header.columns if units else ()):
+                yield line.number, column, f"{COLUMNS[column]} [{units[place]}]"
 
 
-def _row_of_units(text: str, header: _Header, separator: str) -> list[str]:
-    """The units of s, rho and c_s, if the line has one for each column, and a ratio among them."""
-    for fields in UNIT.findall(text), *(_split(text, s) for s in (separator, ",", "\t", " ")):
-        if len(fields) == header.width - 1 and header.columns[0] == 0:  # s has no unit
-            fields = ["", *fields]
-        if len(fields) == header.width:
-            units = [fields[column].strip("[]()") for column in header.columns]
-            if any(re.search(r"/|-\d|(?i:^(?:cgs|si)$)", unit) for unit in units[1:]):
-                return units
-    return []
-
-
-def _check_order(file: TextFile, preamble: list[_Line]) -> None:
+def _check_order(file: TextFile, preamble: list[Line]) -> None:
     """Refuse a line that is no usable header, yet lists the quantities in another order."""
     for line in preamble:
-        words = re.findall(r"[\w/]+", UNIT.sub("", line.text))
+        words = re.findall(r"[\w/]+", BRACKETED.sub("", line.text))
         order = list(dict.fromkeys(role for role in map(role_of, words) if role is not None))
         is_title = re.search(r"(?i)\b(?:vs|versus|against|function|at|over)\b", line.text)
         if len(order) == 3 and order != [0, 1, 2] and not is_title:
@@ -286,7 +187,7 @@ def _thousands_hint(text: str) -> str:
 
 
 def _check_titles(
-    file: TextFile, preamble: list[_Line], header_line: int | None, rows: int | None
+    file: TextFile, preamble: list[Line], header_line: int | None, rows: int | None
 ) -> None:
     """Refuse a damaged row above the first good one. A count of the rows may stand there."""
     named = any(line.number == header_line and not line.is_comment for line in preamble)
@@ -306,7 +207,7 @@ def _check_titles(
 
 def _read_rows(
     file: TextFile,
-    rows: Iterator[_Line],
+    rows: Iterator[Line],
     separator: str,
     header: _Header,
     check: Callable[[NDArray[np.float64], Sequence[int]], object],
@@ -314,10 +215,10 @@ def _read_rows(
     values, numbers = array("d"), array("q")
     marks: dict[str, tuple[int, str]] = {}  # where each decimal mark is first seen
     may_be_thousands, next_check = separator != ";", _FIRST_CHECK
-    for number, text, _ in rows:
-        fields = _split(text, separator)
+    for number, text, *_ in rows:
+        fields = bare_fields(text, separator)
         unnamed = header.line is None and any(fields[: header.columns[0]])
-        if unnamed or not _filled(fields) <= header.width <= len(fields):
+        if unnamed or not filled(fields) <= header.width <= len(fields):
             raise file.error(
                 number,
                 f"expected {header.width} columns, separated as in the first row, "

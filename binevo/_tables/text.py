@@ -22,6 +22,7 @@ MAX_LINE = 1_000_000
 
 _CHUNK = 2**20
 _HEAD = 4096  # bytes, from which the encoding is judged
+_LONG_HEAD = 2**15  # bytes, from which the format is judged
 _COPIES = 4  # of a file in memory while it is read: in chunks, joined, decoded and parsed
 _MOST_GROWTH = 100  # of a large file on unpacking; real tracks grow about tenfold
 
@@ -99,6 +100,12 @@ def stream_lines(name: str) -> Iterator[tuple[int, str]]:
                 for old, new in _RESPELT.items():
                     line = line.replace(old, new)
             yield number, line.rstrip("\n\x1a")
+
+
+def head_of(name: str) -> bytes:
+    """The first bytes of such a file, unpacked."""
+    with _opened(name) as (source, _):
+        return bytes(source.read(_LONG_HEAD))
 
 
 def _text_file(name: str, data: bytes) -> TextFile:

@@ -4,27 +4,35 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Mapping
+import os
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.errors import warn
+from .._base.errors import FileError, ParameterError, warn
+from .._base.ranges import LEAST_Z, MOST_Z, SOLAR_Z
 from .._base.stellar_types import StellarType
 from .._base.strict import Strict
-from .._base.system import AnyPath
+from .._base.system import AnyPath, path_name
 from .._base.units import SIZES
 from .._base.values import Array, read_only
 from .._native import lib
 from . import mesa
+from .header import Vocabulary, find_layout
+from .lines import BRACKETED, bare_fields, parsed_lines
+from .sources import format_of, open_tables, read_whole
 from .stages import find_types
-from .text import TextFile, excerpt, parse_number, read_text
+from .table import Heading
+from .text import TextFile, parse_number, read_text
+from .units import conversion, is_no_unit, is_unit, unit_in_remark
 
 _YEAR, _RSUN, _MSUN = SIZES["time"]["yr"], SIZES["length"]["Rsun"], SIZES["mass"]["Msun"]
 _LSUN, _SOLAR_TEFF = 3.828e26, 5772.0  # W and K, nominal
 _MOST_ROWS = 1_000_000
-_MOST_HEADER_LINES = 1000
+_METALLICITY = ("zinit", "initial_z", "z")  # in the header of MIST, of MESA, and of any other
 
 # The columns that can give each quantity, best first, with the factor to years or solar units.
 # Each may also be a logarithm, with log_ or log before its name.
@@ -56,6 +64,23 @@ _NEEDED = {
     "radius": "log_R or radius, nor both log_L and log_Teff",
     "luminosity": "log_L or luminosity, nor both log_R and log_Teff",
 }
+# For a column that states its unit: the name that it takes, and the unit of that.
+_UNITS = {
+    "age": ("star_age", "yr"),
+    "mass": ("star_mass", "Msun"),
+    "radius": ("radius", "Rsun"),
+    "luminosity": ("luminosity", "Lsun"),
+    "temperature": ("Teff", "K"),
+    "core mass": ("he_core_mass", "Msun"),
+    "carbon core": ("co_core_mass", "Msun"),
+    "inertia": ("i_rot_total", "g cm2"),
+}
+_VOCABULARY = Vocabulary(
+    is_known=lambda name: _quantity_of(name) is not None,
+    has_unit=lambda name: _quantity_of(name) in _UNITS,
+    is_header=lambda names: len(set(map(_quantity_of, names)) - {None}) > 1,
+    wanted="columns such as star_age and star_mass, so this is no MESA history or MIST track",
+)
 
 
 class _Column:
@@ -72,11 +97,12 @@ class Track(Strict):
     """A MESA history or a MIST `.track.eep` file, gzipped or not, for `add_star(track=...)`.
 
     The star follows its mass, radius and luminosity and, where they are given, its core mass and
-    moment of inertia. Rows that a restart superseded are dropped. A file that cannot serve raises
-    `FileError`, which names the line or the column that is lacking.
+    moment of inertia. Any other table with MESA's names serves too, with the units that it states.
+    Rows that a restart superseded are dropped. A file that cannot serve raises `FileError`, which
+    names the line or the column that is lacking.
     """
 
-    __slots__ = ("_path", "_rows")
+    __slots__ = ("_Z", "_path", "_rows")
 
     ages = _Column(0, "The ages of the rows in years.", 1e6)
     masses = _Column(1, "The masses in Msun.")
@@ -86,13 +112,25 @@ class Track(Strict):
     types = _Column(6, "The numbers of the `StellarType` that each row was judged to have.")
 
     def __init__(self, path: AnyPath) -> None:
-        file = read_text(path, lambda head: mesa.is_mesa(head) or "star_age" in head.text)
-        if mesa.is_mesa(file):
+        name = path_name(path)
+        header: Mapping[str, Any]
+        columns: Mapping[str, NDArray[Any]]
+        if os.path.isfile(name) and format_of(name):
+            file = TextFile(name, "")
+            columns, lines, header = _read_table(name)
+        elif mesa.is_mesa(file := read_text(path, _may_be_large)):
             columns, lines = mesa.parse_mesa(file)
-            self._rows = _track_rows(file, columns, lines)
+            header = columns.header
         else:
-            self._rows = _track_rows(file, *_parse_table(file))
-        self._path = file.name
+            columns, lines, header = _parse_text(file)
+        self._rows, self._path = _track_rows(file, columns, lines), file.name
+        self._Z = _metallicity(header)
+
+    @property
+    def Z(self) -> float | None:
+        """The metallicity at birth that the file's header states, or None."""
+        stated: float | None = getattr(self, "_Z", None)  # an old pickle has none
+        return stated
 
     @property
     def path(self) -> str:
@@ -110,39 +148,124 @@ class Track(Strict):
         )
 
 
-def _parse_table(file: TextFile) -> tuple[Mapping[str, NDArray[Any]], NDArray[np.int64]]:
-    """Rows below a line of names, as in MIST's files, where that line is a comment."""
-    lines = file.lines()
-    for number, header in itertools.islice(lines, _MOST_HEADER_LINES):  # noqa: B007
-        separator = next((mark for mark in ";," if mark in header), None)
-        names = [name.strip(" \"'") for name in header.lstrip("# \t").split(separator)]
-        known = {_quantity_of(name) for name in names} - {None}
-        if len(known) > 1 and all(parse_number(name) is None for name in names):
-            break
-    else:
-        raise file.error(
-            None,
-            "this is no MESA history or MIST track: no line names columns such as star_age and "
-            f"star_mass. It begins {excerpt(next(file.lines())[1])}.",
+def metallicity_for(Z: Any, track: Track | None) -> Any:
+    """That of a star: the one given, or else its track's as far as the fits reach, or the Sun's."""
+    if Z is not None or track is None or track.Z is None:
+        return SOLAR_Z if Z is None else Z
+    nearest = min(max(track.Z, LEAST_Z), MOST_Z)
+    if nearest != track.Z:
+        warn(
+            f"{track.path}: Z = {track.Z:g} is beyond the fits that estimate what a track lacks, "
+            f"so the star has Z = {nearest:g}. It follows the track all the same."
         )
+    return nearest
 
+
+_Content = tuple[Mapping[str, NDArray[Any]], NDArray[np.int64], Mapping[str, Any]]
+
+
+def _may_be_large(head: TextFile) -> bool:
+    return mesa.is_mesa(head) or "star_age" in head.text
+
+
+def _parse_text(file: TextFile) -> _Content:
+    """Rows below a line of names, as in MIST's files, where that line is a comment."""
+    layout = find_layout(file.name, file.lines(), _VOCABULARY)
+    names, separator = [heading.name for heading in layout.headings], layout.separator
     used = [_quantity_of(name) is not None for name in names]
 
     def plain(text: str) -> str:
-        cells = [cell.strip(" \"'").replace(",", ".") or "nan" for cell in text.split(separator)]
+        cells = [cell.replace(",", ".") or "nan" for cell in bare_fields(text, separator)]
         if len(cells) == len(names):  # a column that is not used may hold words
             cells = [cell if is_used else "0" for cell, is_used in zip(cells, used, strict=True)]
         return " ".join(cells)
 
+    lines = parsed_lines(line for line in file.lines() if line[0] > layout.last_title)
     rows = (
-        (n, t) for n, t in lines if t.lstrip()[0] not in "#!" and t.strip(",; \t") and t != header
+        (line.number, line.text)
+        for line in lines
+        if not line.is_comment
+        and (line.text[-1].isdigit() or bare_fields(line.text, separator) != names)
     )
-    if separator or '"' in file.text:
-        rows = ((n, plain(text)) for n, text in rows)
+    if separator != " " or '"' in file.text:
+        rows = ((number, plain(text)) for number, text in rows)
     values, numbers = mesa.read_rows(file, rows, names)
     if not len(values):
-        raise file.error(number, "no rows follow the names of the columns.")
-    return dict(zip(names, values.T, strict=True)), numbers
+        raise file.error(layout.last_title, "no rows follow the names of the columns.")
+    titles = itertools.takewhile(lambda line: line[0] < layout.last_title, file.lines())
+    header = _stated_values(layout.remarks) | _mist_header(titles)
+    return (
+        _in_our_units(file.name, layout.headings, list(values.T), layout.remarks),
+        numbers,
+        header,
+    )
+
+
+def _read_table(name: str) -> _Content:
+    """A file that a library reads. If it has no lines, its rows are counted from 1 as lines are."""
+    (table,) = open_tables(name, _VOCABULARY)
+    places = [k for k, heading in enumerate(table.headings) if _quantity_of(heading.name)]
+    values, lines = read_whole(table, places) if places else ([], [])
+    numbers = np.array(lines or range(1, len(values[0]) + 1 if values else 1), np.int64)
+    columns = _in_our_units(name, [table.headings[k] for k in places], values, table.remarks)
+    return columns, numbers, _stated_values(table.remarks)
+
+
+def _in_our_units(
+    name: str, headings: list[Heading], values: list[Array], remarks: list[str]
+) -> dict[str, Array]:
+    """The columns by name. One whose unit is stated is converted, and named as MESA would."""
+    remarked = {
+        words[-1].lower(): unit
+        for words, unit, _ in filter(None, map(unit_in_remark, remarks))
+        if is_unit(unit)
+    }
+    columns = {}
+    for (label, units, _), column in zip(headings, values, strict=True):
+        bare, quantity = _bare(label), _quantity_of(label)
+        stated = [*units, *(unit[1:-1] for unit in BRACKETED.findall(label))]
+        stated += [remarked[word] for word in (bare.lower(), quantity) if word in remarked]
+        is_log = bare.lower().startswith("log")
+        stated = [u for u in stated if not is_no_unit(str(u)) and str(u) not in ("dex", "log")]
+        if stated and quantity in _UNITS:
+            is_linear = not re.match("dex|log", str(stated[0]))
+            bare, unit = _UNITS[quantity]
+            try:
+                convert = conversion(stated[0], unit, f"the column {label}")
+            except ParameterError as error:
+                raise FileError(f"{name}: {error}") from None
+            with np.errstate(over="ignore"):
+                column = convert(10**column if is_log and is_linear else column)
+        columns[bare] = column
+    return columns
+
+
+def _stated_values(remarks: list[str]) -> dict[str, float | None]:
+    pairs = (re.split(r"\s*[=:]\s*", remark.strip(), maxsplit=1) for remark in remarks)
+    return {pair[0]: parse_number(pair[1]) for pair in pairs if len(pair) == 2}
+
+
+def _mist_header(titles: Iterable[tuple[int, str]]) -> dict[str, float | None]:
+    """MIST gives some values as a line of names above a line of numbers."""
+    lists = [re.split(r"[\s,;]+", text.strip('# \t,;"')) for _, text in titles]
+    return {
+        name: parse_number(value)
+        for names, values in itertools.pairwise(lists)
+        if len(names) == len(values) and "Zinit" in names
+        for name, value in zip(names, values, strict=True)
+    }
+
+
+def _metallicity(header: Mapping[str, Any]) -> float | None:
+    stated = {name.lower(): value for name, value in header.items()}
+    for name in _METALLICITY:
+        if isinstance(value := stated.get(name), int | float) and 0 <= value < 1:
+            return float(value)
+    return None
+
+
+def _bare(name: str) -> str:
+    return BRACKETED.sub("", name).strip()
 
 
 def _spellings(name: str) -> tuple[str, str, str]:
@@ -151,7 +274,7 @@ def _spellings(name: str) -> tuple[str, str, str]:
 
 def _quantity_of(column: str) -> str | None:
     for quantity, sources in _SOURCES.items():
-        if any(column.lower() in _spellings(name) for name in sources):
+        if any(_bare(column).lower() in _spellings(name) for name in sources):
             return quantity
     return None
 

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 import pickle
-import queue
-import threading
 import traceback
-import uuid
 from collections.abc import Callable, Iterable
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from .._base.errors import (
@@ -23,19 +19,20 @@ from .._base.errors import (
 )
 from .._base.progress import Progress
 from .._base.quantities import as_quantity, has_unit
-from .._base.system import AnyPath, cores
+from .._base.system import AnyPath
 from .._base.units import Units
-from .._sim.engine import this_thread
+from .._batch.dispatch import check_executor, dispatch
+from .._batch.faults import Failure, RowWarnings
+from .._batch.folder import held_folder
 from .._sim.events import kinds_in, stop_mask
 from .._sim.history import History
 from .._sim.recording import checked_times, require_capacity
 from .._sim.simulation import Simulation
 from .collector import Collector
 from .endings import Ending
-from .executors import WAKE_SECONDS, RowWarnings, check_executor, ctrl_c_deferred
-from .results import Ensemble, Failure, assemble
+from .results import Ensemble, assemble
 from .rows import Row, read_rows
-from .store import Store
+from .store import FORMAT, Store, contents_of
 
 _IN_FLIGHT = 4096  # enough to keep a large cluster busy, and few enough to cancel at once
 
@@ -50,23 +47,18 @@ class _Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class _Job:
-    """What a worker does with a row. `cancel` and `store` go only to threads of this process."""
+    """What a worker does with a row. The `store` goes only to threads of this process."""
 
     build: Callable[..., Simulation]
     times: Any
     stop_on: list[str]
-    cancel: threading.Event | None = None
+    in_thread: bool = False
     store: Store | None = None
-    # Dask takes equal calls to give equal results, and would hand back an earlier ensemble's.
-    token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
-    def __call__(self, index: int, row: Row) -> _Outcome:
-        outer, this_thread.cancel = this_thread.cancel, self.cancel
-        try:
-            with collected_warnings() as messages:
-                outcome = self._attempt(row)
-        finally:
-            this_thread.cancel = outer
+    def __call__(self, task: tuple[int, Row]) -> _Outcome:
+        index, row = task
+        with collected_warnings() as messages:
+            outcome = self._attempt(row)
         if self.store is not None and outcome.history is not None and outcome.error is None:
             outcome = _Outcome(None, stored=self.store.keep(index, outcome.history))
         return outcome._replace(warnings=tuple(messages))
@@ -82,7 +74,7 @@ class _Job:
             history = getattr(error, "history", None)
             # Without its frames, the error no longer keeps the simulation alive.
             error.__traceback__ = error.__context__ = error.__cause__ = None
-            sent = error if self.cancel is not None else _portable(error)
+            sent = error if self.in_thread else _portable(error)
             return _Outcome(history if isinstance(history, History) else None, sent, text)
 
 
@@ -95,56 +87,40 @@ def _portable(error: BaseException) -> BaseException:
     return error
 
 
-class _Dispatcher:
-    """Keeps an executor supplied with rows, and collects what comes back."""
+class _Rows:
+    """The rows that are still to run, and what has become of the others."""
 
     def __init__(
         self, rows: list[Row], masked: dict[int, str], job: _Job, collector: Collector
     ) -> None:
         self._rows, self._masked, self._job, self._collector = rows, masked, job, collector
+        self._missing = [i for i in reversed(range(len(rows))) if i not in collector.endings]
         self._failures: dict[int, Failure] = {}
-        self._pending: dict[Future[_Outcome], int] = {}
-        self._done: queue.SimpleQueue[Future[_Outcome]] = queue.SimpleQueue()
         self.warnings = RowWarnings()
-
-    def count(self) -> int:
-        return len(self._collector.endings) + len(self._failures)
 
     def ensemble(self) -> Ensemble:
         return assemble(self._rows, self._collector.histories(), self._failures)
 
-    def run(self, executor: Executor, bar: Progress) -> None:
-        finished = self._collector.endings
-        missing = [i for i in reversed(range(len(self._rows))) if i not in finished]
-        with ctrl_c_deferred() as presses:
-            while (missing or self._pending) and not presses:
-                bar.show(self.count())
-                has_slot = len(self._pending) < min(_IN_FLIGHT, self._collector.most_in_flight)
-                if missing and has_slot and self._done.empty():
-                    self._submit(executor, missing.pop())
-                else:
-                    with contextlib.suppress(queue.Empty):
-                        self._collect(self._done.get(timeout=WAKE_SECONDS))
+    def job(self, in_threads: bool) -> _Job:
+        return replace(self._job, in_thread=True) if in_threads else replace(self._job, store=None)
 
-    def _submit(self, executor: Executor, index: int) -> None:
-        try:
-            future = executor.submit(self._job, index, self._rows[index])
-        except Exception as error:  # as when a pool has lost a process
-            self._note(index, _Outcome(None, error, traceback.format_exc()))
-            return
-        self._pending[future] = index
-        future.add_done_callback(self._done.put)
+    def rows_done(self) -> int:
+        return len(self._collector.endings) + len(self._failures)
 
-    def _collect(self, future: Future[_Outcome]) -> None:
-        try:
-            outcome = future.result()
-        except FileError:  # a worker could not store its result, and neither will the others
-            raise
-        except Exception as error:
-            outcome = _Outcome(None, error, traceback.format_exc())
-        self._note(self._pending[future], outcome)
-        del self._pending[future]
-        self._collector.require_capacity(len(self._rows) - self.count())
+    def next_task(self, in_flight: int, workers: int | None) -> tuple[int, Row] | None:
+        if not self._missing or in_flight >= min(_IN_FLIGHT, self._collector.most_in_flight):
+            return None
+        index = self._missing.pop()
+        return index, self._rows[index]
+
+    def collect(self, task: tuple[int, Row], result: _Outcome) -> None:
+        self._note(task[0], result)
+        self._collector.require_capacity(len(self._rows) - self.rows_done())
+
+    def lose(self, task: tuple[int, Row], error: Exception) -> None:
+        if isinstance(error, FileError):  # a worker could not store its result, nor will the others
+            raise error
+        self.collect(task, _Outcome(None, error, "".join(traceback.format_exception(error))))
 
     def _note(self, index: int, outcome: _Outcome) -> None:
         history, error, text, messages, stored = outcome
@@ -163,15 +139,6 @@ class _Dispatcher:
             self._collector.note(index, stored)
         elif history is not None:
             self._collector.keep(index, history)
-
-    def abandon(self) -> None:
-        """Stop what has not finished, and keep what has."""
-        if self._job.cancel is not None:
-            self._job.cancel.set()
-        for future, index in reversed(self._pending.items()):
-            if not future.cancel() and future.done() and future.exception() is None:
-                with contextlib.suppress(FileError):
-                    self._note(index, future.result())
 
 
 def _shared_times(times: Any) -> Any:
@@ -211,23 +178,15 @@ def run_ensemble(
     rows, masked = read_rows(parameters)
     times, kinds = _shared_times(times), kinds_in(stop_mask(stop_on))
     bar = Progress(progress, 0, len(rows), rows=True)
-    store = None if out is None else Store(out, rows, times, kinds)
-    collector = Collector(len(rows), len(times), bool(kinds), store)
-    pool = executor or ThreadPoolExecutor(cores(), thread_name_prefix="binevo")
-    if isinstance(pool, ThreadPoolExecutor):
-        job = _Job(build, times, kinds, threading.Event(), store)
-    else:
-        job = _Job(build, times, kinds)
-    dispatcher = _Dispatcher(rows, masked, job, collector)
-    try:
-        dispatcher.run(pool, bar)
-    except BaseException as error:
-        dispatcher.abandon()
-        error.ensemble = dispatcher.ensemble()  # type: ignore[attr-defined]
-        raise
-    finally:
-        if executor is None:
-            pool.shutdown(wait=dispatcher.count() == len(rows), cancel_futures=True)
-        bar.close(dispatcher.count())
-    dispatcher.warnings.pass_on()
-    return dispatcher.ensemble()
+    contents = {} if out is None else contents_of(rows, times, kinds)
+    with held_folder(out, FORMAT) as folder:
+        store = None if folder is None else Store(folder, contents)
+        collector = Collector(len(rows), len(times), bool(kinds), store)
+        work = _Rows(rows, masked, _Job(build, times, kinds, store=store), collector)
+        try:
+            dispatch(work, executor, bar)
+        except BaseException as error:
+            error.ensemble = work.ensemble()  # type: ignore[attr-defined]
+            raise
+    work.warnings.pass_on()
+    return work.ensemble()

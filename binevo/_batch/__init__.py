@@ -1,0 +1,1 @@
+"""What ensembles and populations share: one dispatcher, one folder, and their rows' faults."""

@@ -1,0 +1,177 @@
+"""The tables of COSMIC: its initial binaries, `initC` with its settings, and `bpp` and `bcm`."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import ParameterError
+from .._base.stellar_types import StellarType as Type
+from .._base.units import SIZES, SOLAR
+from .._sim.physics import Physics
+from .columns import DEFAULTS
+from .dialect import Dialect, Draft, key_of
+
+_GIANTS = (2, 3, 4, 5, 6, 8, 9)
+_SAME_ORBIT = 0.01  # the share by which sep may differ from what porb implies
+
+_EXTRAS = {"tphys": "Myr", "sep": "Rsun"}
+for _k in "12":
+    _EXTRAS |= {f"aj_{_k}": "Myr", f"epoch_{_k}": "Myr", f"natal_kick_{_k}": "km/s"}
+    _EXTRAS |= {f"{name}_{_k}": "Msun" for name in ("massc", "massc_he_layer", "massc_co_layer")}
+    _EXTRAS |= {f"{name}_{_k}": "deg" for name in ("phi", "theta", "mean_anomaly")}
+# What COSMIC works out from the masses, types and ages, and its own bookkeeping.
+_DERIVED = re.compile(
+    r"(mass0|rad|lum|teff|radc|menv|renv|omega_?spin|ospin|B|bacc|tacc|tms|bhspin|RRLO|deltam|SN"
+    r"|randomseed)_[12]|binfrac|evol_type|bin_state|merger_type|dtp|pts[123]|randomseed"
+)
+
+_Fields = dict[str, Any] | None
+
+
+def _flag(field: str, choices: dict[float, Any]) -> Callable[[float], _Fields]:
+    return lambda value: {field: choices[value]} if value in choices else None
+
+
+def _binding(value: float) -> _Fields:
+    return {"lambda_ce": -value} if value < 0 else {"lambda_ce": "claeys", "recombination": value}
+
+
+# The settings that mean the same as fields of Physics, and the fields for a value of each.
+_SETTINGS: dict[str, Callable[[float], _Fields]] = {
+    "neta": lambda value: {"reimers_eta": value},
+    "alpha1": lambda value: {"alpha_ce": value},
+    "alpha1_0": lambda value: {"alpha_ce": value},
+    "sigma": lambda value: {"kick_sigma": value},
+    "mxns": lambda value: {"max_ns_mass": value},
+    "lambdaf": _binding,
+    "windflag": _flag("winds", {-1: None, 0: "hurley", 3: "vink"}),
+    "tflag": _flag("tides", {0: False, 1: True}),
+    "grflag": _flag("gravitational_waves", {0: False, 1: True}),
+    "htpmb": _flag("braking", {-1: None, 0: "hurley"}),
+    "cemergeflag": _flag("gap_donors_survive", {0: True, 1: False}),
+    "qcflag": _flag("stability", {0: "hurley", 2: "claeys", 5: "neijssel"}),
+    "kickflag": _flag("kicks", {1: "maxwellian", 2: "giacobbo", 5: "disberg", 6: "mandel_mueller"}),
+    "bhflag": _flag("black_hole_kicks", {0: None, 1: "fallback", 2: "momentum", 3: "full"}),
+    "pisn": _flag("pair_instability", {0: None, -2: "marchant", -4: "renzo", 45: "belczynski"}),
+    "remnantflag": _flag(
+        "remnants", {0: "hurley", 3: "rapid", 4: "delayed", 5: "mandel_mueller", 7: "fryer22"}
+    ),
+}
+
+
+def _adapt(draft: Draft) -> None:
+    _adapt_orbit(draft)
+    if (draft.numbers.get("tphys", np.zeros(1)) > 0).any():
+        _adapt_ages(draft)
+    for star in "12":
+        _adapt_kick(draft, star)
+    _adapt_settings(draft)
+
+
+def _adapt_orbit(draft: Draft) -> None:
+    numbers = draft.numbers
+    if "sep" in numbers and "a" not in numbers:  # COSMIC follows porb, and 0 or -1 stands for none
+        period, sep = draft.column("P"), numbers["sep"]
+        by_sep = ~(period > 0) & (sep > 0)
+        draft.column("a")[by_sep], period[by_sep] = sep[by_sep], np.nan
+        myr = period * SIZES["time"]["day"] / SIZES["time"]["Myr"]
+        mass = numbers["m1"] + draft.column("m2")
+        implied = np.cbrt(SOLAR.G * mass * (myr / (2 * math.pi)) ** 2)
+        if ((sep > 0) & (period > 0) & (np.abs(sep - implied) > _SAME_ORBIT * sep)).any():
+            draft.note("In some rows sep is not what porb and the masses imply, and porb is used.")
+    draft.fail(numbers["m1"] == 0, "star 1 is gone. Give what is left as mass_1 and kstar_1.")
+    if "m2" in numbers:
+        single = numbers["m2"] == 0
+        for name in numbers.keys() & {"m2", "P", "a", "e", "type2"}:
+            numbers[name][single] = np.nan
+        if "P" in numbers:
+            draft.fail(numbers["P"] <= 0, "porb is not positive: these stars are not bound.")
+
+
+def _adapt_ages(draft: Draft) -> None:
+    """Start each star of a row from mid-life with its core or, if it has none, with its age."""
+    numbers = draft.numbers
+    now = numbers["tphys"]
+    later, age = now > 0, draft.column("age", DEFAULTS["age"])
+    draft.fail(later & (now > age), "tphys is past tphysf, the age at which to stop.")
+    age[later] -= now[later]
+    for k in "12":
+        there = later & ~np.isnan(draft.column(f"m{k}"))
+        kind, lived = draft.column(f"type{k}"), draft.column(f"aj_{k}")
+        lived = np.where(np.isnan(lived), now - draft.column(f"epoch_{k}"), lived)
+        core = draft.column(f"massc_{k}")
+        helium, carbon = (draft.column(f"massc_{layer}_layer_{k}") for layer in ("he", "co"))
+        layers = np.where(kind >= Type.HELIUM_MAIN_SEQUENCE, carbon, helium + carbon)
+        core, giant = np.where(np.isnan(core), layers, core), np.isin(kind, _GIANTS)
+        lacking = f"the row is from tphys > 0, and lacks what star {k} has become"
+        draft.fail(there & np.isnan(kind), f"{lacking}: its type, kstar_{k}.")
+        draft.fail(there & giant & ~(core > 0), f"{lacking}: its core, massc_{k}.")
+        burning = ~giant & (kind < Type.HELIUM_WHITE_DWARF)
+        draft.fail(there & burning & np.isnan(lived), f"{lacking}: its age, aj_{k}.")
+        draft.column(f"core_mass{k}")[there & giant] = core[there & giant]
+        draft.column(f"age{k}")[there & ~giant] = np.maximum(lived, 0)[there & ~giant]
+    draft.note(
+        "Rows of COSMIC with tphys > 0 start in mid-life, and their ages count from then. A giant "
+        "starts from its mass and its core. Any other star has lived alone for its aj, from a "
+        "birth at its present mass. Spins are not used. For births alone, keep tphys == 0."
+    )
+
+
+def _adapt_kick(draft: Draft, k: str) -> None:
+    """A value outside its range, such as -100, asks COSMIC for a draw."""
+    numbers = draft.numbers
+    speed = numbers.get(f"natal_kick_{k}")
+    if speed is not None and (given := speed >= 0).any():
+        draft.column(f"kick{k}")[given] = speed[given]
+        phi, theta = draft.column(f"phi_{k}"), draft.column(f"theta_{k}")
+        if (given & ((np.abs(phi) <= 90) | (theta >= 0))).any():
+            draft.note(
+                f"natal_kick_{k} is used as the speed of that kick, but its direction is drawn: "
+                f"phi_{k} and theta_{k} are not used."
+            )
+    phase = numbers.get(f"mean_anomaly_{k}")
+    if phase is not None and (given := (phase >= 0) & (phase <= 360)).any():
+        draft.column(f"phase{k}")[given] = phase[given]
+
+
+def _adapt_settings(draft: Draft) -> None:
+    used, refused = [], []
+    for name in (name for name in _SETTINGS if name in draft.numbers):
+        values = draft.numbers[name]
+        for value in np.unique(values[~np.isnan(values)]).tolist():
+            fields = _SETTINGS[name](value)
+            if fields is None or not _are_valid(fields):
+                refused.append(f"{name} = {value:g}" if fields is None else name)
+                continue
+            for field, choice in fields.items():
+                cells = draft.settings.setdefault(field, np.full(len(values), "", object))
+                cells[(values == value) & (cells == "")] = str(choice).lower()
+                used.append(f"{name} as {field}")
+    if used:
+        listed = ", ".join(dict.fromkeys(used))
+        draft.note(f"These settings of COSMIC take the place of those in physics: {listed}.")
+    for setting in refused:
+        draft.note(f"COSMIC's setting {setting} has no equal in Physics, and is not used.")
+
+
+def _are_valid(fields: dict[str, Any]) -> bool:
+    try:
+        Physics(**fields)
+    except ParameterError:
+        return False
+    return True
+
+
+DIALECT = Dialect(
+    marks=lambda name: name == "mass_1",
+    names={key_of(name): name for name in [*_EXTRAS, *_SETTINGS]},
+    extras=_EXTRAS | dict.fromkeys(_SETTINGS, ""),
+    sources={"sep": "a"},
+    is_derived=lambda name: bool(_DERIVED.fullmatch(name)),
+    adapt=_adapt,
+)
