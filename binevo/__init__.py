@@ -24,7 +24,8 @@ from ._ensemble.run import run_ensemble
 from ._lives.evolving import evolve_population
 from ._lives.life import Life, evolve
 from ._lives.population import Population
-from ._lives.sampling import sample_binaries
+from ._lives.rates import merger_rates
+from ._lives.sampling import sample_binaries, sample_triples
 from ._plots.orbits import OrbitPlot
 from ._sim.catalogue import EffectInfo, Parameter, effects
 from ._sim.engine import instruction_set
@@ -82,9 +83,11 @@ __all__ = [
     "evolve",
     "evolve_population",
     "instruction_set",
+    "merger_rates",
     "read_mesa",
     "run_ensemble",
     "sample_binaries",
+    "sample_triples",
     "spherical_to_xyz",
     "xyz_to_spherical",
 ]

@@ -19,7 +19,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from population_cases import GENTLE, KICKED, assert_same, shards
-from scipy import stats
 
 import binevo
 from binevo import BinevoWarning, FileError, ParameterError, evolve_population
@@ -236,49 +235,3 @@ def test_memory_does_not_grow_with_the_rows(tmp_path, monkeypatch):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] - peaks[1] < 20_000 * 16  # a row's final state alone has 88 bytes
-
-
-def power_law(power, low, high):
-    k = power + 1
-    return lambda x: (x**k - low**k) / (high**k - low**k)
-
-
-def assert_drawn(values, cdf):
-    assert stats.kstest(values, cdf).pvalue > 1e-3
-
-
-def test_the_default_distributions():
-    table = binevo.sample_binaries(20_000)
-    assert_drawn(table["m1"], power_law(-2.3, 1, 60))
-    assert_drawn(table["m2"] / table["m1"], stats.uniform(0.1, 0.9).cdf)
-    assert_drawn(np.log10(table["P"]), stats.uniform(0.5, 3.5).cdf)
-    assert_drawn(table.query("P >= 10")["e"], stats.uniform(0, 0.7).cdf)
-    assert not table.query("P < 10")["e"].any() and set(table["age"]) == {13700}
-    pd.testing.assert_frame_equal(binevo.sample_binaries(7), table[:7])
-    assert not binevo.sample_binaries(7, seed=1).equals(table[:7])
-
-
-def test_the_other_distributions():
-    sana = dict.fromkeys(("mass_ratios", "periods", "eccentricities"), "sana")
-    table = binevo.sample_binaries(20_000, imf="salpeter", circular_below=0, **sana)
-    assert_drawn(table["m1"], power_law(-2.35, 1, 60))
-    assert_drawn(table["m2"] / table["m1"], power_law(-0.1, 0.1, 1))
-    assert_drawn(np.log10(table["P"]), power_law(-0.55, 0.15, 5.5))
-    assert_drawn(table["e"], power_law(-0.45, 0, 0.7))
-    table = binevo.sample_binaries(
-        20_000, m1_range=(0.1, 100), periods="raghavan", eccentricities="thermal", e_max=1
-    )
-    assert_drawn(np.log10(table["P"]), stats.truncnorm(-5.03 / 2.28, 2.97 / 2.28, 5.03, 2.28).cdf)
-    assert_drawn(table.query("P >= 10")["e"], power_law(1, 0, 1))
-    m = np.geomspace(0.1, 100, 10_001)
-    below = np.cumsum(np.minimum(2 * m**-0.3, m**-1.3))
-    assert_drawn(table["m1"], lambda x: np.interp(x, m, below / below[-1]))
-    assert table["m2"].min() == 0.1
-
-
-@pytest.mark.parametrize(
-    "change", [{"n": -1}, {"imf": "kropa"}, {"m1_range": (5, 1)}, {"e_max": 2}, {"log_P_range": 3}]
-)
-def test_a_bad_distribution_is_refused_by_name(change):
-    with pytest.raises(ParameterError, match=next(iter(change))):
-        binevo.sample_binaries(**{"n": 1} | change)

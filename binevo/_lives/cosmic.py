@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Callable
 from typing import Any
@@ -11,8 +10,8 @@ import numpy as np
 
 from .._base.errors import ParameterError
 from .._base.stellar_types import StellarType as Type
-from .._base.units import SIZES, SOLAR
 from .._sim.physics import Physics
+from .clearance import semi_major_axis
 from .columns import DEFAULTS
 from .dialect import Dialect, Draft, key_of
 
@@ -79,9 +78,7 @@ def _adapt_orbit(draft: Draft) -> None:
         period, sep = draft.column("P"), numbers["sep"]
         by_sep = ~(period > 0) & (sep > 0)
         draft.column("a")[by_sep], period[by_sep] = sep[by_sep], np.nan
-        myr = period * SIZES["time"]["day"] / SIZES["time"]["Myr"]
-        mass = numbers["m1"] + draft.column("m2")
-        implied = np.cbrt(SOLAR.G * mass * (myr / (2 * math.pi)) ** 2)
+        implied = semi_major_axis(period, numbers["m1"] + draft.column("m2"))
         if ((sep > 0) & (period > 0) & (np.abs(sep - implied) > _SAME_ORBIT * sep)).any():
             draft.note("In some rows sep is not what porb and the masses imply, and porb is used.")
     draft.fail(numbers["m1"] == 0, "star 1 is gone. Give what is left as mass_1 and kstar_1.")
