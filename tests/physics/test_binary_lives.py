@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from measures import error, kinds, relative, times_of
 from scipy.integrate import quad
+from scipy.optimize import brentq
 from systems import ASTRO, C_ASTRO, DAY, G_ASTRO, RSUN, give, roche_fraction, simulation
 
 import binevo
@@ -274,6 +275,33 @@ def test_an_envelope_is_ejected_with_the_orbits_energy(alpha, structure):
     assert after.particles[1].e < 1e-14
 
 
+def merged_mass_by_energy(sim):
+    """The mass left when a dwarf has spiralled in on circles, until it fills its lobe by the core.
+
+    With alpha = 1, the binding energy that is lost is what the orbit has lost. Unlike that of the
+    recipe "energy", this orbit is bound by the remaining envelope too, and so releases more.
+    """
+    giant, dwarf = sim.particles
+    core, edge = giant.star.core_mass, 1.25 * dwarf.a
+    closest = dwarf.r / roche_fraction(dwarf.m / core)
+
+    def enclosed(r, mass):  # with a density that goes as (edge / r - 1)^2
+        return core + (mass - core) * (1 - max(1 - r / edge, 0) ** 3)
+
+    def potential(r, mass):
+        return -quad(lambda x: enclosed(x, mass) / x**2, r, edge)[0] - mass / edge
+
+    def binding(mass):
+        return mass * (mass - core) / (0.5 * giant.r)
+
+    def imbalance(mass):
+        first = giant.m / (2 * dwarf.a) + potential(dwarf.a, giant.m)
+        last = enclosed(closest, mass) / (2 * closest) + potential(closest, mass)
+        return binding(giant.m) - binding(mass) - dwarf.m * (first - last)
+
+    return brentq(imbalance, core, giant.m) + dwarf.m
+
+
 @pytest.mark.parametrize(
     ("m", "P", "e"), [((1.5, 0.5), 400, 0), ((2.5, 0.7), 1200, 0.1), ((3, 0.6), 15, 0)]
 )
@@ -291,8 +319,9 @@ def test_drag_ends_where_the_energy_says(m, P, e):
     if drag.N == 2:
         assert drag.masses == pytest.approx(energy.masses, rel=1e-5)
         assert error(drag.particles[1].a, energy.particles[1].a) < 0.05
-    else:  # the orbit is bound by the remaining envelope too, and so has released more
-        assert 0.8 * energy.masses[0] < drag.masses[0] < energy.masses[0]
+    else:
+        start, _ = just_before("ce_start", lambda: pair(m, COSMIC, P=P * DAY, e=e))
+        assert error(drag.masses[0], merged_mass_by_energy(start)) < 3e-4
 
 
 def test_a_third_body_feels_an_envelope_leave():

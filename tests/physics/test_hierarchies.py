@@ -304,11 +304,21 @@ def test_slowed_cycles_keep_their_range_and_say_so():
 
 
 def test_a_tide_may_set_in_on_a_star_at_rest():
-    """A body flies by, from beyond the range of tides."""
+    """A body flies by, from beyond the range of tides, and its torque is Hut's (1981).
+
+    On a hyperbola dt = r^2 df / h and the tide turns at h / r^2, so that the spin which it leaves is
+    an integral of r^-6 over the true anomaly.
+    """
+    k2, tau, start, miss, speed = 0.2, 1e-6, 2.0, 0.1, 150.0
     sim = simulation(units=ASTRO)
     star = sim.add_star(m=1.0, type=11)
-    give(star, Omega=(0, 0, 0))
-    sim.add(m=1.0, x=2.0, y=0.3, vx=-50.0)
+    give(star, Omega=(0, 0, 0), k2=k2, tau=tau)
+    sim.add(m=1.0, x=start, y=miss, vx=-speed)
     sim.add(m=1.0, x=1e3, vx=10.0)
-    sim.integrate(2.0)
-    assert star.params["Omega"][2] > 0
+    mu, h = 2 * G_ASTRO, miss * speed
+    e = math.sqrt(1 + (speed**2 - 2 * mu / math.hypot(start, miss)) * h**2 / mu**2)
+    asymptote = math.acos(-1 / e)
+    sweep = quad(lambda f: ((1 + e * math.cos(f)) * mu / h**2) ** 6, -asymptote, asymptote)[0]
+    expected = 6 * k2 * tau * G_ASTRO * star.r**5 * sweep / star.star.I
+    sim.integrate(2 * start / speed)
+    assert star.params["Omega"][2] == pytest.approx(expected, rel=1e-4, abs=0)

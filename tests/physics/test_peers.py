@@ -146,7 +146,8 @@ def test_migration(kind, centre):
     runs = on_both(name, own, [{"primary": 1}, *planets])
     for sim, *_ in runs:
         sim.integrate(20.0)
-    assert distance(*(coordinates(sim) for sim, *_ in runs)) < 1e-10
+    # Rounding alone moves the peer by up to 8e-14, when its tolerance is changed.
+    assert distance(*(coordinates(sim) for sim, *_ in runs)) < 1e-12
 
 
 @pytest.mark.parametrize("centre", binevo.coordinates)
