@@ -42,6 +42,11 @@ struct bv_batch {
                     * last: an effect whose structure is slow may give that again */
     const int *order; /* the bodies with mass, then the test particles */
     double G;
+
+    /* Where nested orbits are averaged, the positions stand for one orbit at a time. Then this is not
+     * NULL, and [i * n + j] is the mean of x_i cross v_j about the barycentre of all the bodies. */
+    const triple *mean_momentum;
+
     const bv_sim *sim;                     /* for what is the same at every instant */
     bv_effect_list with_structure, active; /* the second have rates */
 };

@@ -116,6 +116,8 @@ static bv_status prepare(bv_sim *sim, bv_effect *effect)
     w->inverse_c = 1 / p->c;
     if (p->pn_1PN + p->pn_2PN + p->pn_25PN > 0)
         effect->traits |= BV_ACCELERATES;
+    if (w->spinning && p->pn_spin_orbit == 0)
+        effect->traits |= BV_HAS_AXIS;
     if (p->pn_1PN != 0)
         effect->traits |= BV_FIRST_ORDER_GR;
     if (p->pn_25PN != 0)

@@ -39,7 +39,7 @@ static bv_status prepare(bv_sim *sim, bv_effect *effect)
         if (isnan(shape.R2))
             return bv_lacks(sim, effect, "R_eq", "body with J2 or J4", i);
         members[effect->members++] = shape;
-        effect->traits = BV_ACCELERATES;
+        effect->traits = BV_ACCELERATES | BV_HAS_AXIS;
     }
     return BV_OK;
 }

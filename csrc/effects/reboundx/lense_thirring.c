@@ -17,7 +17,7 @@ static bv_status prepare(bv_sim *sim, bv_effect *effect)
     for (int i = 0; i < sim->n; i++)
         if (sim->bodies[i].inertia > 0)
             members[effect->members++] = i;
-    effect->traits = effect->members ? BV_ACCELERATES : 0;
+    effect->traits = effect->members ? BV_ACCELERATES | BV_HAS_AXIS : 0;
     return BV_OK;
 }
 

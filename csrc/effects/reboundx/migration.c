@@ -45,6 +45,6 @@ bv_status bv_list_migrants(bv_sim *sim, bv_effect *effect, migrant_test *migrate
                          "'coordinates'.",
                          name, i);
     }
-    effect->traits = effect->members ? BV_ACCELERATES | BV_DISSIPATES : 0;
+    effect->traits = effect->members ? BV_ACCELERATES | BV_DISSIPATES | BV_HAS_AXIS : 0;
     return BV_OK;
 }

@@ -24,6 +24,7 @@ static bv_status prepare(bv_sim *sim, bv_effect *effect)
     }
     for (int k = 0; k < effect->members; k++)
         ((tidal_body *)effect->work.data)[k].skin = SKIN;
+    effect->traits |= effect->members ? BV_HAS_AXIS : 0;
     return BV_OK;
 }
 

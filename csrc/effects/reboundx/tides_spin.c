@@ -35,6 +35,8 @@ static bv_status prepare(bv_sim *sim, bv_effect *effect)
             bv_shared_of(sim, i)->feels_tides = member->lag > 0;
             sim->bodies[i].roles |= BV_SPIN_VARIES;
             effect->traits |= BV_CHANGES_SPIN;
+        } else if (member) {
+            effect->traits |= BV_HAS_AXIS;
         }
     }
     return BV_OK;

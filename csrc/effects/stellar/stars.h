@@ -155,6 +155,7 @@ INLINE void tally_mass(const bv_batch *batch, lanes rate, const bv_batch_body *a
     star_work *w = star_work_of(batch->sim);
     w->lost[batch->part].mass += rate;
     vec3_push(&w->lost[batch->part].momentum, rate,
+              batch->mean_momentum ? vec3_spread(batch->mean_momentum[(at - batch->body) * batch->n + (with - batch->body)]) :
               vec3_cross(vec3_between(&w->lost[batch->part].x, &at->x),
                          vec3_between(&w->lost[batch->part].v, &with->v)));
 }

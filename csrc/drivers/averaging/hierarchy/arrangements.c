@@ -8,25 +8,14 @@
  * that what acts within it, and is to cancel, is small. */
 #define OPENING 0.01
 
-/* Below this eccentricity a sampled orbit has no line of apsides to speak of. */
-#define NO_APSIDES 1e-3
-
 static bv_phase widen(bv_phase phase, double factor)
 {
     return (bv_phase){tri_scale(factor, phase.x), tri_scale(1 / factor, phase.v)};
 }
 
-/* An orbit within a sampled orbit is held still, so it must not mark a direction that it does not
- * have on average: a force that conserves energy would then seem to change the sampled orbit's
- * shape. Along the sampled orbit's own axis of symmetry it can only add to the precession. */
-static triple axis_of_symmetry(const bv_orbit_average *sampled)
-{
-    return tri_unit(
-        tri_step(sampled->ellipse.pole, sampled->e / NO_APSIDES, sampled->ellipse.pericentre));
-}
-
-/* Each orbit all but at rest, at its apocentre or opened; those within `sampled` are opened against
- * its pericentre. */
+/* Each orbit all but at rest, at its apocentre or opened. One within the `sampled` orbit is opened
+ * against the pericentre of that, and along its pole: any other direction would make a force that
+ * conserves energy seem to change the sampled orbit's shape. */
 static void open_orbits(const bv_configuration *system, int sampled, bv_phase *orbits)
 {
     const bv_averager *a = system->a;
@@ -42,7 +31,7 @@ static void open_orbits(const bv_configuration *system, int sampled, bv_phase *o
         const double h = o->momentum / bv_orbital_mass(&a->orbit[k], system->y);
         const bool within = sampled != NO_ORBIT && bv_side_holding(a, sampled, k) >= 0;
         const triple along =
-            within ? axis_of_symmetry(&system->found->orbit[sampled]) : o->pericentre;
+            within ? system->found->orbit[sampled].ellipse.pole : o->pericentre;
         const triple ahead = within ? system->found->orbit[sampled].ellipse.ahead : o->ahead;
         orbits[k] = (bv_phase){tri_scale(-r, along), tri_scale(-h / (FAR * r), ahead)};
         reach[k] = k == sampled ? average->size * (1 - o->e) : r;

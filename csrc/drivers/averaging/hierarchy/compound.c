@@ -110,7 +110,8 @@ static void attract_groups(sum *s)
 }
 
 /* The recoil of an orbit pushes its side of each orbit around it, and its group. It turns with the
- * pericentre, and so is slowed with that. */
+ * pericentre, and so is slowed with that. The gas that leaves takes the opposite momentum with it, from
+ * the mean position of the orbit, and so some angular momentum. */
 static void add_recoil(sum *s, int k)
 {
     const bv_configuration *system = &s->system;
@@ -119,14 +120,18 @@ static void add_recoil(sum *s, int k)
     const double mass = system->mass[k][0] + system->mass[k][1];
     const triple force = tri_scale(mass * s->apsidal_pace[k] * average->e / average->ellipse.e,
                                    s->effects.recoil[k]);
+    const int group = a->orbit[k].group, tally = bv_momentum_tally(a);
+    triple position = bv_group_from_barycentre(system, group).x;
     for (int outer = a->orbit[k].parent; outer >= 0; outer = a->orbit[outer].parent) {
         const int side = bv_side_holding(a, outer, k);
         const bv_kepler *o = &s->orbit[outer];
+        position = tri_step(position, (side ? -1.5 : 1.5) * o->a * o->mass[!side] / (o->mass[0] + o->mass[1]), o->e);
         const triple f = tri_scale((side ? 1.5 : -1.5) / system->mass[outer][side], force);
         add_to(s, outer, -o->a, sqrt(o->a / o->mu),
                (bv_orbit_rates){tri_cross(o->e, f), tri_cross(f, o->j)});
     }
-    const int group = a->orbit[k].group;
+    if (tally >= 0)
+        tri_push(system->found->rate + tally, -1, tri_cross(position, force));
     s->acceleration[group] = tri_step(s->acceleration[group], 1 / system->group_mass[group], force);
 }
 
@@ -165,8 +170,8 @@ static void pace_spin(sum *s, int k, int i, triple *dissipation)
     s->effects.orbit[k].L = tri_step(s->effects.orbit[k].L, 1, precession);
     s->gravity[k].L = tri_step(tri_step(s->gravity[k].L, -1, change), -1, precession);
     const int parent = a->orbit[k].parent;
-    if (parent >= 0 && bv_is_massive(&a->orbit[parent], s->system.y))
-        s->gravity[parent].L = tri_step(s->gravity[parent].L, -1, keeps_tilt);
+    const int taker = parent >= 0 && bv_is_massive(&a->orbit[parent], s->system.y) ? parent : k;
+    s->gravity[taker].L = tri_step(s->gravity[taker].L, -1, keeps_tilt);
 }
 
 static void pace_spins(sum *s)
@@ -227,37 +232,6 @@ static void set_group_rates(const sum *s)
     }
 }
 
-/* A tally of lost angular momentum depends on the frame, which no quadrature has. So here it is
- * what the spins, the orbits and the groups lose together. */
-static void tally_by_difference(const sum *s)
-{
-    const bv_configuration *system = &s->system;
-    const bv_averager *a = system->a;
-    double *rate = system->found->rate;
-    for (int v = 0; v < a->sim->variable_count; v++) {
-        if (!bv_variables(a->sim)[v].starts_vector)
-            continue;
-        triple gain = {0};
-        for (int i = 0; i < a->sim->n; i++)
-            gain = tri_step(gain, system->y[i] > 0, tri_load(rate + a->spins + 3 * i));
-        EACH_ORBIT (a, k)
-            gain = tri_step(gain, bv_is_massive(&a->orbit[k], system->y),
-                            tri_load(rate + a->orbit[k].first));
-        bv_phase centre = {0};
-        for (int g = 0; g < a->tree.groups; g++)
-            centre = bv_phase_step(
-                centre, system->group_mass[g] / bv_sum_over((1U << a->sim->n) - 1, system->y),
-                system->group[g]);
-        for (int g = 0; g < a->tree.groups; g++) {
-            const bv_phase at = bv_phase_step(system->group[g], -1, centre);
-            const triple force = tri_step(tri_scale(system->group_mass[g], s->acceleration[g]),
-                                          bv_sum_over(a->tree.group[g], rate), at.v);
-            gain = tri_step(gain, 1, tri_cross(at.x, force));
-        }
-        tri_store(rate + a->variables + v, tri_scale(-1, gain));
-    }
-}
-
 void bv_average_compound(const bv_averager *a, const bv_slow_state *given, bv_average *found)
 {
 
@@ -301,6 +275,4 @@ void bv_average_compound(const bv_averager *a, const bv_slow_state *given, bv_av
     EACH_ORBIT (a, k)
         set_orbit_rates(&s, k, at);
     set_group_rates(&s);
-    if (a->orbits)
-        tally_by_difference(&s);
 }

@@ -83,6 +83,28 @@ bv_phase bv_arrange_for(const bv_configuration *system, int sampled, bv_phase *b
 #define bv_arrange_groups BV_BUILT(bv_arrange_groups)
 void bv_arrange_groups(const bv_configuration *system, bool apart, bv_phase *bodies);
 
+/* ---- momentum.c ---- */
+
+/* The rate of orbit `k`'s L at constant specific angular momentum, for these rates of the masses. */
+#define bv_rate_by_mass BV_BUILT(bv_rate_by_mass)
+triple bv_rate_by_mass(const bv_configuration *system, int k, const double *m_rate);
+
+#define bv_group_from_barycentre BV_BUILT(bv_group_from_barycentre)
+bv_phase bv_group_from_barycentre(const bv_configuration *system, int group);
+
+/* Fills a batch's `mean_momentum`. */
+#define bv_find_mean_momentum BV_BUILT(bv_find_mean_momentum)
+void bv_find_mean_momentum(const bv_configuration *system, triple *mean);
+
+/* The place among the slow variables of the tally of lost angular momentum, or -1. */
+#define bv_momentum_tally BV_BUILT(bv_momentum_tally)
+int bv_momentum_tally(const bv_averager *a);
+
+/* Corrects the `torque` on an orbit that holds others. `rate` is what the meeting of its sides adds to
+ * the rates of the masses, spins and variables. */
+#define bv_balance_torque BV_BUILT(bv_balance_torque)
+void bv_balance_torque(const bv_configuration *system, int k, const double *rate, triple *torque);
+
 /* ---- effects.c ---- */
 
 /* The effects' mean rates, besides those of the masses, spins and variables. */

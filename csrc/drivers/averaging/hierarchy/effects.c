@@ -201,20 +201,6 @@ static void sum_around_ellipse(const bv_configuration *system, int k, bool witho
 
 /* ---- The sum ---- */
 
-/* The rate of L at constant specific angular momentum, for these rates of the masses. */
-static triple with_mass(const bv_configuration *system, int k, const double *m_rate)
-{
-    const bv_ellipse *o = &system->found->orbit[k].ellipse;
-    const double *mass = system->mass[k];
-    if (!(mass[0] > 0 && mass[1] > 0))
-        return (triple){0};
-    const bv_members *side = system->a->tree.side[k];
-    const double rate = (bv_sum_over(side[0], m_rate) * mass[1] / mass[0] +
-                         bv_sum_over(side[1], m_rate) * mass[0] / mass[1]) /
-                        (mass[0] + mass[1]);
-    return tri_scale(rate * o->momentum, o->pole);
-}
-
 /* Leaves the sums. The torques that it gives mean something only for a pair. */
 static bv_pair_rates sum_around_orbit(const bv_configuration *system, int k,
                                       const bv_slow_state *at, const bv_phase *bodies,
@@ -277,8 +263,14 @@ static void add_orbit(const bv_configuration *system, int k, const bv_slow_state
         own[q] = average->sums[q].net * per_time;
         system->found->rate[q] += own[q] - (twice ? apart->slow[q] : 0);
     }
-    rates->orbit[k].L = twice ? tri_step(pair.L, -1, with_mass(system, k, own)) : pair.L;
+    rates->orbit[k].L = twice ? tri_step(pair.L, -1, bv_rate_by_mass(system, k, own)) : pair.L;
     rates->orbit[k].e = pair.e;
+    /* Mass that an orbit gains from outside brings it no angular momentum. */
+    for (int inner = 0; inner < k; inner++)
+        if (bv_side_holding(a, k, inner) >= 0)
+            rates->orbit[inner].L = tri_step(rates->orbit[inner].L, -1, bv_rate_by_mass(system, inner, own));
+    if (!bv_is_pair(a, k))
+        bv_balance_torque(system, k, own, &rates->orbit[k].L);
     rates->recoil[k] = average->recoil;
     if (is_close)
         bv_part_precession(system, k, &pair, has_image ? &image : &pair, rates);
@@ -324,6 +316,9 @@ void bv_average_effects(const bv_configuration *system, const bv_slow_state *at,
     sample alone, apart[MOST_ORBITS], groups_near, groups_apart;
     bv_phase bodies[MOST_ORBITS][MOST_BODIES], moved[MOST_BODIES];
     queue waiting = {.system = system};
+    triple mean_momentum[MOST_BODIES * MOST_BODIES];
+    bv_find_mean_momentum(system, mean_momentum);
+    a->sim->plan->part->mean_momentum = mean_momentum;
     bv_arrange_for(system, NO_ORBIT, moved);
     enqueue(&waiting, moved, &alone);
     EACH_ORBIT (a, k) {
@@ -348,6 +343,10 @@ void bv_average_effects(const bv_configuration *system, const bv_slow_state *at,
                                   mean_over(system, a->tree.group[g], groups_apart.a));
     EACH_ORBIT (a, k)
         add_orbit(system, k, at, bodies[k], bv_is_pair(a, k) ? &alone : &apart[k], rates);
+    a->sim->plan->part->mean_momentum = NULL;
+    double m_rate[MOST_BODIES]; /* without what one group takes from another */
+    for (int i = 0; i < a->sim->n; i++)
+        m_rate[i] = rate[i] - (a->tree.groups > 1 ? groups_near.slow[i] - groups_apart.slow[i] : 0);
     EACH_ORBIT (a, k)
-        rates->orbit[k].L = tri_step(rates->orbit[k].L, 1, with_mass(system, k, rate));
+        rates->orbit[k].L = tri_step(rates->orbit[k].L, 1, bv_rate_by_mass(system, k, m_rate));
 }
