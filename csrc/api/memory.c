@@ -228,12 +228,19 @@ static bv_status restore_in_section(bv_sim *sim, const section *s, void *context
     return BV_OK;
 }
 
+/* Older checkpoints say here how far cycles were slowed, which a run soon finds again. */
+static bool is_retired(const char *name)
+{
+    return strcmp(name, "run.pace") == 0 || strcmp(name, "averaging.apsidal_slowing") == 0;
+}
+
 static bv_status check_entry(bv_sim *sim, const char *name, size_t count, const double *values)
 {
     entry e = {name, count, values, false, false};
     BV_TRY(each_section(sim, restore_in_section, &e));
-    return e.found ? BV_OK
-                   : BV_REFUSE(sim, "The integrator's state has the unknown entry '%s'.", name);
+    return e.found || is_retired(name)
+               ? BV_OK
+               : BV_REFUSE(sim, "The integrator's state has the unknown entry '%s'.", name);
 }
 
 static bv_status store_entry(bv_sim *sim, const char *name, size_t count, const double *values)

@@ -43,8 +43,9 @@ struct bv_batch {
     const int *order; /* the bodies with mass, then the test particles */
     double G;
 
-    /* Where nested orbits are averaged, the positions stand for one orbit at a time. Then this is not
-     * NULL, and [i * n + j] is the mean of x_i cross v_j about the barycentre of all the bodies. */
+    /* Where nested orbits are averaged, the positions stand for one orbit at a time. Then this is
+     * not NULL, and [i * n + j] is the mean of x_i cross v_j about the barycentre of all the
+     * bodies. */
     const triple *mean_momentum;
 
     const bv_sim *sim;                     /* for what is the same at every instant */

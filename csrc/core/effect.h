@@ -24,8 +24,9 @@ enum {
     BV_IRREVERSIBLE = 64,
     BV_FIRST_ORDER_GR = 128, /* supplies the 1PN terms, which only one effect may */
     BV_CHANGES_STATE = 256,  /* has variables of its own, or a structure that depends on time */
-    BV_AGES = 512, /* gives a body an age, and so asks for a run as long as its life */
-    BV_HAS_AXIS = 1024 /* holds a direction fixed, and so can tilt an orbit without turning a spin */
+    BV_AGES = 512,           /* gives a body an age, and so asks for a run as long as its life */
+    BV_HAS_AXIS =
+        1024 /* holds a direction fixed, and so can tilt an orbit without turning a spin */
 };
 
 /* With any of these, more changes within a step than positions and velocities. */

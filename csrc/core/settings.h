@@ -29,11 +29,18 @@ typedef struct {
     double adaptive_dt;    /* stands in for a fixed step, once a run has averaged */
     double phase_lost;     /* 1 once orbits have been averaged */
 
-    double groups, bodies; /* bound groups, and bodies, when last counted; 0 for unknown */
-    double unstable[2];    /* 1 + the bodies of an instability that is still to be logged */
+    double groups, bodies;  /* bound groups, and bodies, when last counted; 0 for unknown */
+    double apsides_lost;    /* 1 once their pericentres have gone round too */
+    double phases_known_at; /* the time at which they were last given, or drawn */
+    double chance;          /* BV_HUNG_ON_* bits */
+    double unstable[2];     /* 1 + the bodies of an instability that is still to be logged */
 } bv_progress;
 
 enum { BV_STEPPING, BV_AVERAGING_ORBITS, BV_AVERAGING_NO_ORBIT };
+
+/* What the fate of a hierarchy has hung on: the phase of an orbit or of a cycle, which averaging
+ * gives up; or chaos. */
+enum { BV_HUNG_ON_PHASE = 1, BV_HUNG_ON_CHAOS = 2 };
 
 extern const bv_state_field bv_counter_state[], bv_progress_state[];
 

@@ -86,6 +86,12 @@ static inline bool bv_has_lost_phase(const bv_sim *sim)
     return sim->progress.phase_lost != 0;
 }
 
+/* Records that the fate hangs on a phase or on chaos, given as a BV_HUNG_ON_* bit. */
+static inline void bv_note_chance(bv_sim *sim, int cause)
+{
+    sim->progress.chance = (int)sim->progress.chance | cause;
+}
+
 /* For an effect that has logged a break-up itself. */
 static inline void bv_forget_groups(bv_sim *sim)
 {

@@ -9,6 +9,7 @@ typedef struct {
     double goal;         /* in: the time that the run is making for */
     double taken;        /* out */
     bool at_boundary;    /* out: an effect's boundary may have been passed */
+    bool will_speed_up;  /* out: such steps say nothing of what the whole run will cost */
     const char *refusal; /* out: why this driver cannot go on, where another may */
 } bv_step;
 

@@ -87,6 +87,8 @@ static bv_status try_averaging(bv_sim *sim, double t)
         return BV_OK;
     bv_log(sim, BV_AVERAGING_START, sim->n == 2 ? 0 : -1, sim->n == 2 ? 1 : -1);
     progress->adaptive_dt = period / STEPS_PER_ORBIT;
+    if (!bv_has_lost_phase(sim))
+        progress->phases_known_at = sim->set.t;
     progress->phase_lost = 1;
     progress->entered_at = progress->orbits;
     if (sim->set.averaging == BV_AVERAGING_AUTO && !bv_ages(sim))

@@ -92,7 +92,7 @@ bv_status bv_watch_cost(bv_sim *sim, const bv_driver *driver, double steps, doub
     const double goal = bv_horizon(sim, t);
     const double samples = fabs(goal - sim->set.t) / (pace->span + TINY);
     const double steps_left = samples * pace->steps, hours = samples * pace->cost / HOUR;
-    pace->steps = pace->cost = pace->span = 0;
+    bv_forget_cost(sim);
     if (hours < 1 || ((int)sim->progress.warned & BV_WARNED_LONG_STEPPING))
         return BV_OK;
     return warn_of_hours(sim, goal, steps_left, hours);

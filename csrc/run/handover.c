@@ -82,7 +82,7 @@ bv_status bv_end_averaging(bv_sim *sim, bool refused)
         progress->entered_at = progress->orbits;
     }
     if (sim->n == 2) /* a pair does not alternate, so its averaged steps say nothing of the rest */
-        sim->pace.steps = sim->pace.cost = sim->pace.span = 0;
+        bv_forget_cost(sim);
     progress->averaging = BV_STEPPING;
     progress->last_driver = BV_NO_DRIVER;
     sim->plan->averaging_has_begun = false;

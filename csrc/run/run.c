@@ -69,6 +69,8 @@ INLINE bv_status take_step(bv_sim *sim, const bv_driver *driver, double goal, bo
                                           : driver->step(sim, &step));
     if (stepping || step.taken != 0)
         tick(sim, step.taken, goal);
+    if (step.will_speed_up)
+        bv_forget_cost(sim);
     if (step.refusal)
         BV_TRY(bv_end_averaging(sim, true));
     if (step.at_boundary || step.refusal ||

@@ -36,6 +36,11 @@ bv_status bv_beat(bv_sim *sim);
 
 /* ---- cost.c ---- */
 
+static inline void bv_forget_cost(bv_sim *sim)
+{
+    sim->pace.steps = sim->pace.cost = sim->pace.span = 0;
+}
+
 /* Notes that `steps` covered a `span` of time, and warns if reaching `t` would then take hours. */
 #define bv_watch_cost BV_BUILT(bv_watch_cost)
 bv_status bv_watch_cost(bv_sim *sim, const bv_driver *driver, double steps, double span, double t);

@@ -31,7 +31,6 @@ const bv_state_field bv_averaging_state[] = {{BV_STATE(bv_mean, y), BV_FINITE},
                                              {BV_STATE(bv_mean, compound), BV_UP_TO(1)},
                                              {BV_STATE(bv_mean, sides), BV_UP_TO(1 << MOST_BODIES)},
                                              {BV_STATE(bv_mean, second_order), BV_UP_TO(1)},
-                                             {BV_STATE(bv_mean, apsidal_slowing), BV_AT_LEAST_0},
                                              {BV_STATE(bv_mean, implicit_steps), BV_UP_TO(1e3)},
                                              {BV_STATE(bv_mean, last_fitting), BV_AT_LEAST_0},
                                              {BV_STATE(bv_mean, review_at), BV_FINITE},
@@ -39,7 +38,8 @@ const bv_state_field bv_averaging_state[] = {{BV_STATE(bv_mean, y), BV_FINITE},
                                              BV_END};
 
 const bv_state_field bv_lasting_state[] = {{BV_STATE(bv_lasting, spin_turns), BV_AT_LEAST_0},
-                                           {BV_STATE(bv_lasting, pace), BV_AT_LEAST_0},
+                                           {BV_STATE(bv_lasting, spins_slowed), BV_UP_TO(1)},
+                                           {BV_STATE(bv_lasting, cycles), BV_AT_LEAST_0},
                                            {BV_STATE(bv_lasting, trial), BV_FINITE},
                                            BV_END};
 
@@ -179,8 +179,9 @@ static bv_status step_compound(bv_averager *a, bv_step *step)
     for (int c = 0; c < MOTION_SIZE; c++)
         home[c] = 0;
     tri_store(a->now.rate + a->motion, (triple){0});
-    a->stale = bv_set_pace(a, &before, step->taken, bv_max(bv_horizon(a->sim, step->goal) - t, 0));
-    if (a->stale) /* a Jacobian of a faster pace would hide the errors of the next steps */
+    a->stale = bv_adapt_slowdown(a, &before, step->taken);
+    step->will_speed_up = bv_awaits_slowdown(a);
+    if (a->stale) /* a Jacobian of faster cycles would hide the errors of the next steps */
         a->mean->jacobian_age = -1;
     return BV_OK;
 }

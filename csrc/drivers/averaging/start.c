@@ -59,6 +59,8 @@ static void lay_out(bv_averager *a)
         }
         orbit->first = a->elements + ORBIT_SIZE * k;
         orbit->grid.nodes = 0;
+        /* Whatever the order of the orbits, each has its own body here. */
+        orbit->cycles = &a->lasting->cycles[(int)bv_max(orbit->body[0], orbit->body[1]) - 1];
         orbit->parent = -1;
         for (int outer = a->orbits - 1; outer > k; outer--)
             orbit->parent = bv_side_holding(a, outer, k) >= 0 ? outer : orbit->parent;
@@ -183,7 +185,7 @@ static bv_status start(bv_averager *a, double share, const char **refusal)
         return BV_OK;
     }
     if (a->compound) {
-        bv_check_pace(a);
+        bv_resume_slowdown(a);
         (void)bv_average_at(a, a->mean->y, 0, &a->now);
     }
     a->mean->step = first_step(a);

@@ -171,6 +171,7 @@ bv_status bv_engulf(bv_sim *sim, int donor, int accretor)
                            sim->set.t, pair[k].body, pair[1 - k].body);
     BV_TRY(bv_reserve_events(sim, 1));
     bv_log(sim, BV_CE_START, pair[0].body, pair[1].body);
+    draw_phases(sim, pair[0].body, true);
     return physics_of(sim)->envelope == BV_ENVELOPE_DRAG ? start_spiral(sim, pair)
                                                          : eject_at_once(sim, pair);
 }

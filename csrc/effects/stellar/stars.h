@@ -9,6 +9,7 @@
 #ifndef BINEVO_STARS_H
 #define BINEVO_STARS_H
 
+#include "core/phases.h"
 #include "effects/laws/shared.h"
 #include "effects/stellar/star_records.h"
 
@@ -155,9 +156,11 @@ INLINE void tally_mass(const bv_batch *batch, lanes rate, const bv_batch_body *a
     star_work *w = star_work_of(batch->sim);
     w->lost[batch->part].mass += rate;
     vec3_push(&w->lost[batch->part].momentum, rate,
-              batch->mean_momentum ? vec3_spread(batch->mean_momentum[(at - batch->body) * batch->n + (with - batch->body)]) :
-              vec3_cross(vec3_between(&w->lost[batch->part].x, &at->x),
-                         vec3_between(&w->lost[batch->part].v, &with->v)));
+              batch->mean_momentum
+                  ? vec3_spread(
+                        batch->mean_momentum[(at - batch->body) * batch->n + (with - batch->body)])
+                  : vec3_cross(vec3_between(&w->lost[batch->part].x, &at->x),
+                               vec3_between(&w->lost[batch->part].v, &with->v)));
 }
 
 /* Tallies angular momentum that leaves at the rate `scale` times `torque`. */
@@ -177,6 +180,18 @@ INLINE lanes eddington_rate(const bv_batch *batch, const ageing_star *donor, int
         return lanes_all(given > 0 ? given : INFINITY);
     return bv_eddington_rate(bv_is_hydrogen_rich(donor->type) ? donor->z.hydrogen : 0) *
            w->unit.mass / (w->unit.length * w->unit.time) * batch->body[accretor].r;
+}
+
+/* Before a star loses mass at once. These draws lie far beyond those of the kicks, and are told by
+ * the star and its type, so that they do not depend on what else has happened. */
+static inline void draw_phases(bv_sim *sim, int body, bool keep_smallest)
+{
+    const double first = 0x1p40, types = 16, per_event = 2 * BV_MOST_NESTED;
+    const double event =
+        types * (double)bv_identity(sim, body) + bv_record_of(sim, body)->state.type;
+    bv_draw_phases(
+        sim, body, keep_smallest,
+        (bv_draws){physics_of(sim)->seed, physics_of(sim)->stream, first + per_event * event});
 }
 
 /* ---- star_views.c ---- */

@@ -55,6 +55,7 @@ static void move_to(bv_sim *sim, int body, int companion, double anomaly)
 int bv_explode(bv_sim *sim, int body, double mass_lost, double kick_sigma)
 {
     bv_body *own = &sim->bodies[body];
+    draw_phases(sim, body, false);
     const int companion = find_companion(sim, body);
     const double anomaly = BV_TAU * draw(sim);
     triple axes[3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};

@@ -30,8 +30,7 @@ static void open_orbits(const bv_configuration *system, int sampled, bv_phase *o
         const double r = bv_max(average->size * (1 + o->e), OPENING * around);
         const double h = o->momentum / bv_orbital_mass(&a->orbit[k], system->y);
         const bool within = sampled != NO_ORBIT && bv_side_holding(a, sampled, k) >= 0;
-        const triple along =
-            within ? system->found->orbit[sampled].ellipse.pole : o->pericentre;
+        const triple along = within ? system->found->orbit[sampled].ellipse.pole : o->pericentre;
         const triple ahead = within ? system->found->orbit[sampled].ellipse.ahead : o->ahead;
         orbits[k] = (bv_phase){tri_scale(-r, along), tri_scale(-h / (FAR * r), ahead)};
         reach[k] = k == sampled ? average->size * (1 - o->e) : r;

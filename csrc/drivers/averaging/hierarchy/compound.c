@@ -1,5 +1,6 @@
-/* The rates of a compound system: those of its effects and of its gravity, each at the pace that
- * pace.c has set. */
+/* The rates of a compound system: those of its effects and of its gravity, with all precession
+ * slowed as slowdown.c has chosen. Each term is slowed together with its reaction, so the total
+ * angular momentum is kept whatever the slowdown. */
 #include <float.h>
 
 #include "drivers/averaging/hierarchy/multipoles.h"
@@ -7,17 +8,16 @@
 /* A spin is slowed where it precesses more than this many times faster than its orbit's pole. */
 #define ADIABATIC 10.0
 
-/* Beside the change of an orbit or a mass, that of a spin counts this much. */
-#define SPIN_WEIGHT 0.1
-
 typedef struct {
     bv_configuration system;
     bv_effect_rates effects;
     bv_kepler orbit[MOST_ORBITS];
-    bv_orbit_rates gravity[MOST_ORBITS]; /* of L, at their pace */
+    bv_orbit_rates gravity[MOST_ORBITS]; /* of L, as slowed */
     double turning[MOST_ORBITS];         /* how fast gravity can turn the pole */
     triple acceleration[MOST_BODIES];    /* of the groups */
-    double pace, apsidal_pace[MOST_ORBITS];
+
+    /* The share of their true speed at which the cycles and the pericentre are followed. */
+    double speed[MOST_ORBITS], apsidal_speed[MOST_ORBITS];
 } sum;
 
 static void add_to(sum *s, int k, double L_share, double e_share, bv_orbit_rates rates)
@@ -33,30 +33,33 @@ static void note_forcing(sum *s, int k, double rate)
     s->turning[k] += 0.75 * rate * (1 + 4 * average->e * average->e) / average->j;
 }
 
+static void note_precession(sum *s, double rate)
+{
+    s->system.found->fastest_precession = bv_max(s->system.found->fastest_precession, rate);
+}
+
 static void couple_orbits(sum *s, int k, int outer, int side)
 {
-    const double G = s->system.a->sim->set.G, own = s->apsidal_pace[k], rest = s->pace - own;
+    const double G = s->system.a->sim->set.G, speed = s->speed[k];
+    const bool quenched = bv_is_quenched(s->system.a, k);
     const bv_kepler *inner = &s->orbit[k];
     const bv_kepler around = side ? bv_reversed(s->orbit[outer]) : s->orbit[outer];
     const double sense = side ? -1 : 1;
     bv_orbit_rates rates[2];
     if (!bv_are_coupled(inner, around.mass[1]))
         return;
-    bv_average_doubly(G, inner, &around, false, rates);
-    add_to(s, k, own, own, rates[0]);
-    add_to(s, outer, own, sense * own, rates[1]);
-    if (rest > 0) {
-        bv_average_doubly(G, inner, &around, true, rates);
-        add_to(s, k, rest, 0, rates[0]);
-        add_to(s, outer, rest, sense * rest, rates[1]);
-    }
+    bv_average_doubly(G, inner, &around, quenched, rates);
+    add_to(s, k, speed, quenched ? 0 : speed, rates[0]);
+    add_to(s, outer, speed, sense * speed, rates[1]);
     const double near = inner->a / (around.a * tri_dot(around.j, around.j));
     const double on_inner = bv_kozai_rate(inner, &around);
     const double on_outer =
         bv_mean_motion(&around) * bv_reduced_mass(inner) / around.mass[0] * near * near;
     note_forcing(s, k, on_inner);
     s->turning[outer] += 0.75 * on_outer;
+    note_precession(s, 2 * speed * (on_inner + on_outer));
     s->system.found->orbit[k].forcing += bv_max(on_inner, on_outer);
+    s->system.found->orbit[k].back_reaction += on_outer;
     s->system.found->orbit[k].swing += bv_outer_swing(inner, &around);
 }
 
@@ -75,16 +78,16 @@ static void add_multipoles(sum *s, int k, int other, const bv_kepler *inner, dou
         tri_step(s->acceleration[home], -Gm * pull / system->group_mass[home], found.force);
 }
 
-/* A group that is followed keeps its true pace, and counts as a change of the system. */
+/* A group that is followed is never slowed. */
 static void couple_to_group(sum *s, int k, int other)
 {
     const bv_configuration *system = &s->system;
-    const double own = s->apsidal_pace[k] / s->pace;
     bv_kepler inner = s->orbit[k];
-    add_multipoles(s, k, other, &inner, own, own);
-    for (int quarter = 0; quarter < 4 && own < 1; quarter++) {
+    if (!bv_is_quenched(system->a, k))
+        add_multipoles(s, k, other, &inner, 1, 1);
+    for (int quarter = 0; quarter < 4 && bv_is_quenched(system->a, k); quarter++) {
         inner.e = tri_cross(system->found->orbit[k].ellipse.pole, inner.e);
-        add_multipoles(s, k, other, &inner, (1 - own) / 4, 0);
+        add_multipoles(s, k, other, &inner, 0.25, 0);
     }
     const double R =
         tri_norm(tri_step(system->group[other].x, -1, system->group[system->a->orbit[k].group].x));
@@ -110,22 +113,24 @@ static void attract_groups(sum *s)
 }
 
 /* The recoil of an orbit pushes its side of each orbit around it, and its group. It turns with the
- * pericentre, and so is slowed with that. The gas that leaves takes the opposite momentum with it, from
- * the mean position of the orbit, and so some angular momentum. */
+ * pericentre, and so is slowed with that. The gas that leaves takes the opposite momentum with it,
+ * from the mean position of the orbit, and so some angular momentum. */
 static void add_recoil(sum *s, int k)
 {
     const bv_configuration *system = &s->system;
     const bv_averager *a = system->a;
     const bv_orbit_average *average = &system->found->orbit[k];
     const double mass = system->mass[k][0] + system->mass[k][1];
-    const triple force = tri_scale(mass * s->apsidal_pace[k] * average->e / average->ellipse.e,
+    const triple force = tri_scale(mass * s->apsidal_speed[k] * average->e / average->ellipse.e,
                                    s->effects.recoil[k]);
     const int group = a->orbit[k].group, tally = bv_momentum_tally(a);
     triple position = bv_group_from_barycentre(system, group).x;
     for (int outer = a->orbit[k].parent; outer >= 0; outer = a->orbit[outer].parent) {
         const int side = bv_side_holding(a, outer, k);
         const bv_kepler *o = &s->orbit[outer];
-        position = tri_step(position, (side ? -1.5 : 1.5) * o->a * o->mass[!side] / (o->mass[0] + o->mass[1]), o->e);
+        position =
+            tri_step(position,
+                     (side ? -1.5 : 1.5) * o->a * o->mass[!side] / (o->mass[0] + o->mass[1]), o->e);
         const triple f = tri_scale((side ? 1.5 : -1.5) / system->mass[outer][side], force);
         add_to(s, outer, -o->a, sqrt(o->a / o->mu),
                (bv_orbit_rates){tri_cross(o->e, f), tri_cross(f, o->j)});
@@ -135,9 +140,9 @@ static void add_recoil(sum *s, int k)
     s->acceleration[group] = tri_step(s->acceleration[group], 1 / system->group_mass[group], force);
 }
 
-/* Sets the pace of the precession that orbit `k` gives the spin of body `i`. In the frame of its
+/* Slows the precession that orbit `k` gives the spin of body `i`. In the frame of its
  * own orbit a fast spin is slowed further, and so turns with that frame. */
-static void pace_spin(sum *s, int k, int i, triple *dissipation)
+static void slow_spin(sum *s, int k, int i)
 {
     const bv_averager *a = s->system.a;
     bv_average *found = s->system.found;
@@ -153,18 +158,18 @@ static void pace_spin(sum *s, int k, int i, triple *dissipation)
             tri_norm(precession) / (tri_norm(side) + DBL_EPSILON * tri_norm(spin) + TINY);
         const double relative = rate * (1 + fabs(along) / o->momentum);
         const double ratio = relative / (ADIABATIC * s->turning[k] + TINY);
-        found->spin_turning = bv_max(found->spin_turning, relative);
-        own = a->lasting->pace.spins_slowed != 0 ? 1 / (1 + bv_min(ratio * ratio, 1 / TINY)) : 1;
+        found->spin_precession = bv_max(found->spin_precession, relative);
+        own = a->lasting->spins_slowed != 0 ? 1 / (1 + bv_min(ratio * ratio, 1 / TINY)) : 1;
+        note_precession(s, own * s->speed[k] * relative);
     }
     const triple pole_rate =
         tri_scale((1 - own) / (o->momentum + (1 - own) * fabs(along)),
                   tri_step(s->gravity[k].L, -tri_dot(s->gravity[k].L, o->pole), o->pole));
     const triple with_pole = tri_scale(tri_dot(spin, o->pole), pole_rate);
     const triple keeps_tilt = tri_scale(-tri_dot(spin, pole_rate), o->pole);
-    const triple change = tri_step(with_pole, own * s->pace - 1, precession);
+    const triple change = tri_step(with_pole, own * s->speed[k] - 1, precession);
     double *torque = found->rate + a->spins + 3 * i;
     tri_push(torque, 1, tri_step(change, 1, keeps_tilt));
-    dissipation[i] = tri_step(dissipation[i], -1, precession);
     if (!reacts)
         return;
     s->effects.orbit[k].L = tri_step(s->effects.orbit[k].L, 1, precession);
@@ -174,24 +179,7 @@ static void pace_spin(sum *s, int k, int i, triple *dissipation)
     s->gravity[taker].L = tri_step(s->gravity[taker].L, -1, keeps_tilt);
 }
 
-static void pace_spins(sum *s)
-{
-    const bv_averager *a = s->system.a;
-    bv_average *found = s->system.found;
-    triple dissipation[MOST_BODIES];
-    for (int i = 0; i < a->sim->n; i++)
-        dissipation[i] = tri_load(found->rate + a->spins + 3 * i);
-    EACH_ORBIT (a, k)
-        EACH_MEMBER (bv_members_of(a, k), i)
-            if (bv_has_role(a, i, BV_SPIN_VARIES))
-                pace_spin(s, k, i, dissipation);
-    for (int i = 0; i < a->sim->n && (a->sim->plan->all.traits & BV_CHANGES_BODIES); i++)
-        found->change = bv_max(
-            found->change, bv_max(SPIN_WEIGHT * tri_norm(dissipation[i]) / found->spin_scale[i],
-                                  fabs(found->rate[i]) / bv_scale_of(a, s->system.y, found, i)));
-}
-
-static void set_orbit_rates(const sum *s, int k, const bv_slow_state *at)
+static void set_orbit_rates(sum *s, int k, const bv_slow_state *at)
 {
     const bv_averager *a = s->system.a;
     bv_average *found = s->system.found;
@@ -203,15 +191,19 @@ static void set_orbit_rates(const sum *s, int k, const bv_slow_state *at)
     average->momentum_rate = tri_dot(effects->L, o->pole);
     average->shape_rate = growth * e / (1 - e);
     average->tilt_rate = tri_norm(tri_cross(o->pole, effects->L)) / o->momentum;
-    found->change = bv_max(found->change, fabs(average->shape_rate) + average->tilt_rate +
-                                              2 * fabs(average->momentum_rate) / o->momentum);
+    const triple by_mass = bv_rate_by_mass(&s->system, k, found->rate);
+    average->e_growth = growth;
+    average->dissipation =
+        average->tilt_rate +
+        2 * fabs(average->momentum_rate - tri_dot(by_mass, o->pole)) / o->momentum;
+    note_precession(s, s->apsidal_speed[k] * fabs(average->apsidal_rate));
 
     const triple L_rate = tri_step(effects->L, 1, gravity->L);
     const double twist = bv_twist(&at->frames[k], o, L_rate);
     const double along = (growth * e + tri_dot(gravity->e, o->pericentre)) / (j * j * j);
-    const double ahead =
-        ((s->apsidal_pace[k] * average->apsidal_rate + twist) * e + tri_dot(gravity->e, o->ahead)) /
-        j;
+    const double ahead = ((s->apsidal_speed[k] * average->apsidal_rate + twist) * e +
+                          tri_dot(gravity->e, o->ahead)) /
+                         j;
     double *rate = found->rate + a->orbit[k].first;
     tri_store(rate + MOMENTUM, L_rate);
     rate[E_OVER_J] = along * average->apse[0] - ahead * average->apse[1];
@@ -234,7 +226,6 @@ static void set_group_rates(const sum *s)
 
 void bv_average_compound(const bv_averager *a, const bv_slow_state *given, bv_average *found)
 {
-
     double tilted[MOST_VARIABLES];
     bv_slow_state state = *given;
     const bv_slow_state *at = &state;
@@ -247,19 +238,17 @@ void bv_average_compound(const bv_averager *a, const bv_slow_state *given, bv_av
     for (int i = 0; i < a->sim->n; i++)
         found->radius[i] = a->sim->plan->part->body[i].r[0];
     bv_average_effects(&s.system, at, &s.effects);
-    s.pace = 1;
-    EACH_ORBIT (a, k)
-        if (a->orbit[k].parent >= 0)
-            s.pace = 1 / (1 + a->lasting->pace.slowing);
-    found->change = found->spin_turning = 0;
+    found->spin_precession = found->fastest_precession = 0;
     for (int g = 0; g < a->tree.groups; g++)
         s.acceleration[g] = s.effects.push[g];
     EACH_ORBIT (a, k) {
         s.orbit[k] = bv_kepler_of(&s.system, k);
         s.gravity[k] = (bv_orbit_rates){0};
-        s.apsidal_pace[k] = bv_min(s.pace, 1 / (1 + a->mean->apsidal_slowing[k]));
+        const bv_cycles *cycles = a->orbit[k].cycles;
+        s.speed[k] = 1 / (1 + cycles->slowdown);
+        s.apsidal_speed[k] = bv_is_quenched(a, k) ? 1 / cycles->quenched : s.speed[k];
         s.turning[k] = found->orbit[k].forcing = found->orbit[k].outside_forcing = 0;
-        found->orbit[k].swing = 0;
+        found->orbit[k].swing = found->orbit[k].back_reaction = 0;
     }
     attract_groups(&s);
     EACH_ORBIT (a, k) {
@@ -271,7 +260,10 @@ void bv_average_compound(const bv_averager *a, const bv_slow_state *given, bv_av
         if (a->sim->plan->all.traits & BV_CHANGES_MASS)
             add_recoil(&s, k);
     }
-    pace_spins(&s);
+    EACH_ORBIT (a, k)
+        EACH_MEMBER (bv_members_of(a, k), i)
+            if (bv_has_role(a, i, BV_SPIN_VARIES))
+                slow_spin(&s, k, i);
     EACH_ORBIT (a, k)
         set_orbit_rates(&s, k, at);
     set_group_rates(&s);

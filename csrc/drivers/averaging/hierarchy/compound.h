@@ -39,9 +39,17 @@ static inline int bv_side_holding(const bv_averager *a, int outer, int inner)
     return bv_lies_in(members, a->tree.side[outer][1]) ? 1 : -1;
 }
 
+static inline bool bv_is_quenched(const bv_averager *a, int k)
+{
+    return a->orbit[k].cycles->quenched > 0;
+}
+
 static inline bool bv_is_slowed(const bv_averager *a)
 {
-    return a->lasting->pace.spins_slowed + a->lasting->pace.slowing > 0;
+    bool slowed = a->lasting->spins_slowed != 0;
+    EACH_ORBIT (a, k)
+        slowed = slowed || a->orbit[k].cycles->slowdown > 0 || bv_is_quenched(a, k);
+    return slowed;
 }
 
 /* ---- positions.c ---- */
@@ -85,7 +93,8 @@ void bv_arrange_groups(const bv_configuration *system, bool apart, bv_phase *bod
 
 /* ---- momentum.c ---- */
 
-/* The rate of orbit `k`'s L at constant specific angular momentum, for these rates of the masses. */
+/* The rate of orbit `k`'s L at constant specific angular momentum, for these rates of the masses.
+ */
 #define bv_rate_by_mass BV_BUILT(bv_rate_by_mass)
 triple bv_rate_by_mass(const bv_configuration *system, int k, const double *m_rate);
 
@@ -100,8 +109,8 @@ void bv_find_mean_momentum(const bv_configuration *system, triple *mean);
 #define bv_momentum_tally BV_BUILT(bv_momentum_tally)
 int bv_momentum_tally(const bv_averager *a);
 
-/* Corrects the `torque` on an orbit that holds others. `rate` is what the meeting of its sides adds to
- * the rates of the masses, spins and variables. */
+/* Corrects the `torque` on an orbit that holds others. `rate` is what the meeting of its sides adds
+ * to the rates of the masses, spins and variables. */
 #define bv_balance_torque BV_BUILT(bv_balance_torque)
 void bv_balance_torque(const bv_configuration *system, int k, const double *rate, triple *torque);
 

@@ -103,10 +103,7 @@ INLINE vec3 side_rates(const bv_configuration *system, int k, int side, const sa
     *m_rate = lanes_all(0);
     EACH_MEMBER (members, i) {
         const double share = bv_is_single(members) ? 1 : system->y[i] / system->mass[k][side];
-        sum = vec3_step(sum, lanes_all(share),
-                        bv_is_single(members)
-                            ? vec3_get(&star[i].a)
-                            : vec3_sub(vec3_get(&star[i].a), vec3_spread(apart->a[i])));
+        sum = vec3_step(sum, lanes_all(share), vec3_get(&star[i].a));
         if (bv_has_role(a, i, BV_MASS_VARIES))
             *m_rate += star[i].m_rate - apart->slow[i];
     }
@@ -114,7 +111,7 @@ INLINE vec3 side_rates(const bv_configuration *system, int k, int side, const sa
 }
 
 INLINE void evaluate_nodes(const bv_configuration *system, int k, int j, const bv_phase *bodies,
-                           const sample *apart, totals *sums)
+                           const sample *apart, double weight, totals *sums)
 {
     const bv_averager *a = system->a;
     const bv_quadrature *grid = &a->orbit[k].grid;
@@ -133,7 +130,7 @@ INLINE void evaluate_nodes(const bv_configuration *system, int k, int j, const b
     batch->spread = bv_spread_at(grid, o->e, j);
     bv_find_rates(batch, &batch->active, batch->n);
 
-    const lanes dt = lanes_load(grid->df + j) * r * r * (1 / h);
+    const lanes dt = lanes_load(grid->df + j) * r * r * (weight / h);
     EACH_MEMBER (bv_members_of(a, k), i) {
         const int spin = a->spins + 3 * i;
         if (bv_has_role(a, i, BV_MASS_VARIES))
@@ -178,7 +175,8 @@ static void keep_to_ellipse(const bv_configuration *system, int k)
     average->nearest = (bv_phase){tri_scale(q, o->pericentre), tri_scale(h / q, o->ahead)};
 }
 
-/* Leaves the sums, in which the rows of L are those of the torque on a unit mass. */
+/* Leaves the sums, in which the rows of L are those of the torque on a unit mass. The orbits within
+ * this one are held open first one way and then the other, so that they mark no direction. */
 static void sum_around_ellipse(const bv_configuration *system, int k, bool without_errors,
                                const bv_phase *bodies, const sample *apart)
 {
@@ -187,8 +185,18 @@ static void sum_around_ellipse(const bv_configuration *system, int k, bool witho
     totals sums;
     for (int q = 0; q < a->elements + MORE_ROWS; q++)
         sums.net[q] = sums.gross[q] = lanes_all(0);
-    EACH_CHUNK (&a->orbit[k].grid, j)
-        evaluate_nodes(system, k, j, bodies, apart, &sums);
+    const int turns = bv_is_pair(a, k) ? 1 : 2;
+    bv_phase reversed[MOST_BODIES];
+    for (int turn = 0; turn < turns; turn++) {
+        if (turn > 0) {
+            for (int i = 0; i < a->sim->n; i++)
+                reversed[i] =
+                    bv_phase_step(bodies[i], bv_members_of(a, k) >> i & 1 ? -2 : 0, bodies[i]);
+            bv_put_everywhere(a->sim->plan->part, reversed);
+        }
+        EACH_CHUNK (&a->orbit[k].grid, j)
+            evaluate_nodes(system, k, j, turn ? reversed : bodies, apart, 1. / turns, &sums);
+    }
     for (int q = 0; q < a->elements + ORBIT_SIZE; q++)
         average->sums[q] = without_errors ? (bv_sums){lanes_sum(sums.net[q]), 0, 0}
                                           : bv_total(sums.net[q], sums.gross[q]);
@@ -253,7 +261,7 @@ static void add_orbit(const bv_configuration *system, int k, const bv_slow_state
     const bv_averager *a = system->a;
     const bv_orbit_average *average = &system->found->orbit[k];
     const bool twice = a->mean->second_order[k] != 0;
-    const bool is_close = bv_is_slowed(a) && (twice || a->mean->apsidal_slowing[k] > 0);
+    const bool is_close = bv_is_slowed(a) && (twice || bv_is_quenched(a, k));
     bv_pair_rates image;
     const bool has_image = is_close && sum_around_image(system, k, at, bodies, apart, &image);
     const bv_pair_rates pair = sum_around_orbit(system, k, at, bodies, apart);
@@ -268,7 +276,8 @@ static void add_orbit(const bv_configuration *system, int k, const bv_slow_state
     /* Mass that an orbit gains from outside brings it no angular momentum. */
     for (int inner = 0; inner < k; inner++)
         if (bv_side_holding(a, k, inner) >= 0)
-            rates->orbit[inner].L = tri_step(rates->orbit[inner].L, -1, bv_rate_by_mass(system, inner, own));
+            rates->orbit[inner].L =
+                tri_step(rates->orbit[inner].L, -1, bv_rate_by_mass(system, inner, own));
     if (!bv_is_pair(a, k))
         bv_balance_torque(system, k, own, &rates->orbit[k].L);
     rates->recoil[k] = average->recoil;

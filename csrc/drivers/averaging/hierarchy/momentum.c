@@ -1,5 +1,5 @@
-/* The angular momentum of a compound system: what the effects' tallies of their losses need to know of
- * the orbits that they do not see, and the torques that only an arrangement has. */
+/* The angular momentum of a compound system: what the effects' tallies of their losses need to know
+ * of the orbits that they do not see, and the torques that only an arrangement has. */
 #include "drivers/averaging/hierarchy/compound.h"
 
 triple bv_rate_by_mass(const bv_configuration *system, int k, const double *m_rate)
@@ -48,7 +48,8 @@ void bv_find_mean_momentum(const bv_configuration *system, triple *mean)
         const bv_members second = a->tree.side[k][1];
         EACH_MEMBER (bv_members_of(a, k), i)
             EACH_MEMBER (bv_members_of(a, k), j)
-                mean[i * n + j] = tri_step(mean[i * n + j], share[second >> i & 1] * share[second >> j & 1], h);
+                mean[i * n + j] =
+                    tri_step(mean[i * n + j], share[second >> i & 1] * share[second >> j & 1], h);
     }
 }
 

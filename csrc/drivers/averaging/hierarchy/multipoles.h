@@ -56,6 +56,12 @@ void bv_average_doubly(double G, const bv_kepler *inner, const bv_kepler *outer,
 void bv_average_rings(double G, const bv_kepler *inner, const bv_kepler *outer,
                       bv_orbit_rates *rates);
 
+/* The least and the greatest e in the quadrupole cycle of the inner orbit, whose pericentre also
+ * turns at `apsidal_rate` for other reasons (kozai_range.c). */
+#define bv_kozai_range BV_BUILT(bv_kozai_range)
+void bv_kozai_range(const bv_kepler *inner, const bv_kepler *outer, double apsidal_rate,
+                    double *range);
+
 /* 1 / the time scale of Kozai's cycles. */
 static inline double bv_kozai_rate(const bv_kepler *inner, const bv_kepler *outer)
 {

@@ -1,179 +1,320 @@
-/* The pace of precession in a compound system. Ten million cycles cannot be followed, and need not
- * be: the slow evolution sees only their average. So all that conserves energy is slowed by one
- * factor (after Mikkola & Aarseth 1996, CeMDA 64, 197). That keeps the path of the cycles, the
- * share of time in each part of them, and the angular momentum; it gives up their number and phase.
- * A pericentre or a spin that turns too fast to feed back is slowed further, in the same way. */
+/* Ten million Kozai cycles cannot be followed, and need not be: the slow evolution sees only their
+ * average and their extremes. So all precession that conserves energy is slowed (after Mikkola &
+ * Aarseth 1996, CeMDA 64, 197). That keeps the path of the cycles, the share of time in each part
+ * of them, and the angular momentum. It gives up their number and their phase.
+ *
+ * A slowed cycle stands for the true ones as long as little changes within it. That one condition
+ * sets the slowdown, from the state and its past alone. */
 #include "drivers/averaging/hierarchy/slowdown.h"
 
-/* Turns that a run may ask for, and still have followed at their true pace. A system with a state
- * of its own is set up for far more, and is given fewer. */
-#define AFFORDABLE_TURNS 3000.0
-#define AFFORDABLE_WITH_STATE 300.0
+#include <float.h>
 
-#define WHOLE_CHANGE 5.0 /* after so much, the present cycles are over, however long the run */
+#include "core/phases.h"
+#include "drivers/averaging/hierarchy/multipoles.h"
 
-#define TURNS_PER_REVIEW 2.0
-#define EARLY_REVIEW 3.0 /* times the change that those turns should bring */
-#define MOST_SLOWING_AT_ONCE 4.0
-#define MOST_SLOWING 1e30
+/* The most that anything may change in one deep cycle, at any tolerance. */
+#define MOST_CHANGE 0.02
 
-/* The depth of a cycle is the range of ln(1 - e) in it. None is taken for shallower than this. */
+/* The slowdown adapts over this much change, which takes several cycles. So it is nearly the same
+ * in all parts of one, and favours none. The extremes of e are remembered for longer. */
+#define ADAPTATION 0.1
+#define MEMORY 0.3
+
+/* A change matters as far as the cycle is deep, by its range of ln(1 - e) from this least value up
+ * to 1. Where the octupole makes the peaks differ, the highest comes only once in several cycles.
+ */
 #define LEAST_DEPTH 0.03
+#define CYCLES_PER_HIGHEST_PEAK 4.0
 
-/* A radius counts as a change by this times its growth over the pericentre. The time itself counts
- * by this times its logarithm, so that cycles go on being sampled while nothing else changes. */
-#define RADIUS_WEIGHT 3.0
-#define TIME_WEIGHT 0.1
+/* Beside the dissipation in an orbit, a relative change of a mass or of the orbit around it counts
+ * this much, since cycles follow those adiabatically; and so does that of a spin. */
+#define MASS_WEIGHT 0.3
+#define SPIN_WEIGHT 0.1
 
-/* A cycle is quenched below the first depth, and no longer above the second. */
+/* The growth of a body counts in full from this share of the closest pericentre, and less before.
+ */
+#define CLOSE_RADIUS 0.3
+
+/* Cycles are quenched, and averaged away, where e varies by less than this share. They come back at
+ * twice that. */
 #define QUENCHED 0.03
-#define UNQUENCHED 0.06
-#define DEADBAND 3.0 /* within this factor, the pace of a pericentre is left as it is */
 
-/* The change that one slowed cycle of depth 1 may bring: 1% at the default tolerance. */
-static double change_per_turn(const bv_averager *a)
+/* Where the system evolves, a quenched pericentre and a spin are followed for only this share of
+ * the turns that cycles are. */
+#define IDLE_SHARE (1. / 30)
+
+/* A slowdown is left as it is within this factor, since each change costs a new Jacobian. */
+#define DEADBAND 1.2
+#define MOST_SLOWDOWN 1e30
+
+/* 1% at the default tolerance. */
+static double change_per_cycle(const bv_averager *a)
 {
-    return sqrt(sqrt(a->sim->set.averaging_tolerance));
+    return bv_min(sqrt(sqrt(a->sim->set.averaging_tolerance)), MOST_CHANGE);
 }
 
-static bool are_too_many(const bv_averager *a, double turns)
+/* Whether a precession has more turns than `share` of those that are followed. A life counts those
+ * to come before the next change of a star's stage, and any other run only those that it has made.
+ */
+static bool has_too_many(const bv_averager *a, double turns, double frequency, double share)
 {
-    return turns > (bv_ages(a->sim) ? AFFORDABLE_WITH_STATE : AFFORDABLE_TURNS);
+    const double ahead =
+        a->accuracy.for_whole_life ? frequency / (BV_TAU * a->now.nearness + TINY) : 0;
+    return turns + ahead > share * a->accuracy.cycles_followed;
+}
+
+static double idle_share(const bv_averager *a)
+{
+    return bv_evolves(a->sim) ? IDLE_SHARE : 1;
+}
+
+static double spin_of(const bv_averager *a, int i)
+{
+    return tri_norm(tri_load(a->mean->y + a->spins + 3 * i));
 }
 
 bv_start_of_step bv_note_start(const bv_averager *a)
 {
     bv_start_of_step before = {0};
-    for (int i = 0; i < a->sim->n; i++)
+    for (int i = 0; i < a->sim->n; i++) {
         before.radius[i] = a->now.radius[i];
-    EACH_ORBIT (a, k)
-        before.e[k] = a->now.orbit[k].e;
+        before.spin[i] = spin_of(a, i);
+    }
     return before;
 }
 
-/* The rate of all that is not slowed, over a step of `h`. */
-static double find_change(const bv_averager *a, const bv_start_of_step *before, double h)
+/* The cycles of one orbit over the last step. Rates are of relative changes. */
+typedef struct {
+    double least, peak; /* of -ln(1 - e) in the present cycle */
+    double frequency;
+    double dissipation;         /* it comes in the peaks */
+    double mass_loss, swelling; /* these are steady */
+    double nearness;            /* of the largest body to the closest pericentre, from 0 to 1 */
+} survey;
+
+static void find_range(const bv_averager *a, int k, survey *s)
 {
-    double change = a->now.change;
-    EACH_ORBIT (a, k) {
-        const bv_orbit_average *orbit = &a->now.orbit[k];
-        const double e = bv_max(orbit->e, k == 0 ? a->lasting->pace.greatest_e : 0);
-        EACH_MEMBER (bv_members_of(a, k), i)
-            change = bv_max(change, RADIUS_WEIGHT * fabs(a->now.radius[i] - before->radius[i]) /
-                                        (h * orbit->size * (1 - e)));
+    const bv_orbit_average *orbit = &a->now.orbit[k];
+    const int parent = a->orbit[k].parent;
+    double range[2] = {orbit->e, orbit->e}, precession = fabs(orbit->apsidal_rate);
+    for (int inner = 0; inner < k; inner++)
+        precession += a->orbit[inner].parent == k ? 0.75 * a->now.orbit[inner].back_reaction : 0;
+    if (parent >= 0 && !bv_is_quenched(a, k)) {
+        bv_configuration system;
+        bv_find_configuration(a, a->mean->y, (bv_average *)&a->now, &system);
+        const bv_kepler inner = bv_kepler_of(&system, k), whole = bv_kepler_of(&system, parent);
+        const bv_kepler outer = bv_side_holding(a, parent, k) ? bv_reversed(whole) : whole;
+        bv_kozai_range(&inner, &outer, precession, range);
     }
-    return change;
+    s->least = -log1p(-range[0]);
+    s->peak = -log1p(-range[1]);
+    s->frequency = 2 * orbit->forcing; /* e peaks twice in a turn of the pericentre */
+    if (!bv_is_quenched(a, k)) /* as it is at the least e, where most of the time is spent */
+        s->frequency += precession * orbit->j * orbit->j / (1 - range[0] * range[0]);
+    /* Tides could hold a circular orbit against slowed cycles, though not against the true ones. */
+    s->dissipation = orbit->dissipation +
+                     bv_max(fabs(orbit->shape_rate), fabs(orbit->e_growth) * range[1] * range[1]);
 }
 
-/* The frequency of the slowest cycle; infinite if there is none. */
-static double slowest_cycle(const bv_averager *a)
+static double mass_loss_in(const bv_averager *a, int k)
 {
-    double slowest = INFINITY;
-    EACH_ORBIT (a, k)
-        if (a->now.orbit[k].forcing > 0)
-            slowest = bv_min(slowest, a->now.orbit[k].forcing);
-    return slowest;
+    double rate = 0;
+    EACH_MEMBER (bv_members_of(a, k), i)
+        rate += fabs(a->now.rate[i]);
+    return MASS_WEIGHT * rate / bv_sum_over(bv_members_of(a, k), a->mean->y) +
+           a->now.orbit[k].outside_forcing;
 }
 
-static bool pace_cycles(bv_averager *a, const bv_start_of_step *before, double h, double change,
-                        double span)
+static survey survey_orbit(const bv_averager *a, int k, const bv_start_of_step *before, double h)
 {
-    bv_cycles *cycles = &a->lasting->pace;
-    const double slowest = slowest_cycle(a), allowed = change_per_turn(a);
-    double frequency = INFINITY, swing = 0;
-    if (isinf(slowest))
-        return false;
-    EACH_ORBIT (a, k) {
-        const bv_orbit_average *orbit = &a->now.orbit[k];
-        const bool quenched = a->mean->apsidal_slowing[k] > 0;
-        if (orbit->forcing > 0)
-            frequency =
-                bv_min(frequency, orbit->forcing + (quenched ? 0 : fabs(orbit->apsidal_rate)));
-        swing = bv_max(swing, quenched ? 0 : fabs(log((1 - orbit->e) / (1 - before->e[k]))));
-        change += orbit->forcing > 0 ? orbit->outside_forcing : 0;
+    survey s = {.mass_loss = mass_loss_in(a, k)};
+    const int parent = a->orbit[k].parent;
+    find_range(a, k, &s);
+    if (parent >= 0) {
+        s.mass_loss = bv_max(s.mass_loss, mass_loss_in(a, parent));
+        s.dissipation += MASS_WEIGHT * a->now.orbit[parent].dissipation;
     }
-    const double turns = frequency * h / BV_TAU;
-    cycles->frequency = slowest;
-    cycles->turns += turns;
-    cycles->time += h;
-    cycles->phase += turns / (1 + cycles->slowing);
-    cycles->change += change * h - TIME_WEIGHT * log1p(-h / (cycles->time + h));
-    cycles->swing += swing;
-    cycles->recent_e = bv_max(cycles->recent_e, a->now.orbit[0].e);
-    const double seen = cycles->swing / (2 * bv_max(cycles->phase, 1));
-    const bool whole = cycles->phase >= TURNS_PER_REVIEW;
-    const double depth = bv_min(bv_max(whole ? seen : bv_max(seen, cycles->depth), LEAST_DEPTH), 1);
-    if (!whole && !(cycles->slowing > 0 &&
-                    cycles->change * depth > EARLY_REVIEW * TURNS_PER_REVIEW * allowed))
-        return false;
-    const double was = cycles->slowing;
-    const bool sampled = bv_ages(a->sim) || cycles->turns * allowed > depth;
-    const double to_come =
-        bv_min(slowest * span / BV_TAU, WHOLE_CHANGE * cycles->phase / cycles->change);
-    if (was > 0 || (sampled && are_too_many(a, cycles->turns + to_come))) {
-        const double factor = allowed * cycles->phase / (cycles->change * depth);
-        cycles->slowing =
-            bv_min(bv_max((1 + was) * bv_min(factor, MOST_SLOWING_AT_ONCE) - 1, 0), MOST_SLOWING);
+    const double pericentre =
+        a->now.orbit[k].size * exp(-bv_max(s.peak, a->orbit[k].cycles->greatest));
+    EACH_MEMBER (bv_members_of(a, k), i) {
+        const double radius = a->now.radius[i],
+                     near = bv_min(radius / (CLOSE_RADIUS * pericentre), 1);
+        if (radius > before->radius[i])
+            s.swelling = bv_max(s.swelling, near * near * (1 - before->radius[i] / radius) / h);
+        s.nearness = bv_max(s.nearness, near);
+        if (bv_is_pair(a, k) && h > 0)
+            s.dissipation +=
+                SPIN_WEIGHT * fabs(spin_of(a, i) - before->spin[i]) / (a->now.spin_scale[i] * h);
     }
-    cycles->depth = depth;
-    cycles->greatest_e = whole ? cycles->recent_e : bv_max(cycles->recent_e, cycles->greatest_e);
-    cycles->phase = cycles->change = cycles->swing = cycles->recent_e = 0;
-    a->mean->step *= bv_min((1 + cycles->slowing) / (1 + was), 1);
-    if (cycles->slowing > 0 && !bv_ages(a->sim))
+    return s;
+}
+
+/* Averages the cycles away, or brings them back. The pericentre then turns only fast enough to take
+ * every direction relative to the spins while the orbit changes. */
+static bool choose_quenching(const bv_averager *a, int k, const survey *s)
+{
+    const bv_orbit_average *orbit = &a->now.orbit[k];
+    bv_cycles *cycles = a->orbit[k].cycles;
+    const double was = cycles->quenched, rate = fabs(orbit->apsidal_rate);
+    const double variation = 15. / 8 * (orbit->forcing + orbit->outside_forcing) *
+                             bv_max(1, orbit->e * orbit->e / orbit->j);
+    if (!bv_is_pair(a, k) || !(variation < (was > 0 ? 2 : 1) * QUENCHED * rate) ||
+        (was == 0 && !has_too_many(a, cycles->apsidal_turns, rate, idle_share(a)))) {
+        cycles->quenched = 0;
+        return was != 0;
+    }
+    const double needed =
+        BV_TAU * ADAPTATION / change_per_cycle(a) * orbit->e * (s->dissipation + TINY);
+    const double fit = bv_min(bv_max(rate / (needed + TINY), 1), MOST_SLOWDOWN);
+    if (fit > 2 * DEADBAND * was || fit < was / (2 * DEADBAND))
+        cycles->quenched = fit;
+    return cycles->quenched != was;
+}
+
+/* Takes a step of `h` into the record of the cycles, and gives the slowdown that they can bear. */
+static double follow_cycles(const bv_averager *a, int k, const survey *s, double h)
+{
+    bv_cycles *c = a->orbit[k].cycles;
+    const double allowed = change_per_cycle(a), made = s->frequency * h / BV_TAU;
+    const double change = (s->dissipation + s->mass_loss) * h;
+    const double kept =
+        bv_is_quenched(a, k) ? 0 : exp(-(change + allowed * made / (1 + c->slowdown)) / MEMORY);
+    c->least = s->least + kept * bv_min(c->least - s->least, 0);
+    c->greatest = s->peak + kept * bv_max(c->greatest - s->peak, 0);
+    c->lowest_peak = s->peak + kept * bv_min(c->lowest_peak - s->peak, 0);
+    const double depth = bv_min(bv_max(c->greatest - c->least, LEAST_DEPTH), 1);
+    const double unevenness = bv_min(c->greatest - c->lowest_peak, 1);
+    const double per_cycle = allowed / (depth + CYCLES_PER_HIGHEST_PEAK * unevenness);
+
+    /* This tends to the slowdown at which dissipation brings `per_cycle`. With no dissipation it
+     * grows with the time, so that cycles go on being sampled. */
+    const double decay = s->dissipation * h / ADAPTATION;
+    c->bearable = c->bearable * exp(-decay) + per_cycle / ADAPTATION * made / (1 + decay);
+    c->bearable = bv_min(c->bearable, MOST_SLOWDOWN);
+    c->cycles += made;
+    c->frequency = a->now.orbit[k].forcing;
+    const double steady =
+        per_cycle * s->frequency / (BV_TAU * bv_max(s->mass_loss, s->swelling) + TINY);
+    if (c->was_slowed != 0 && depth > 2 * LEAST_DEPTH + allowed && s->nearness == 1) {
+        if (depth * s->swelling * BV_TAU > ADAPTATION * s->frequency)
+            bv_note_chance(a->sim, BV_HUNG_ON_PHASE);
+        if (unevenness == 1)
+            bv_note_chance(a->sim, BV_HUNG_ON_CHAOS);
+    }
+    if (!bv_evolves(a->sim) ||
+        (c->was_slowed == 0 &&
+         !has_too_many(a, c->cycles, s->frequency, a->accuracy.for_whole_life ? depth : 1)))
+        return 1;
+    return bv_max(bv_min(c->bearable, steady), 1);
+}
+
+/* Cycles that are this much faster than others are independent of them, so those of a quadruple
+ * need not keep a greater ratio. */
+#define SEPARATION 10.0
+
+/* The slowest precession that orbit `k` takes part in, of those that matter. */
+static double slowest_part(const bv_averager *a, int k)
+{
+    const bv_orbit_average *orbit = &a->now.orbit[k];
+    const double around = a->now.orbit[a->orbit[k].parent].forcing;
+    return around > 0 && orbit->back_reaction > around / SEPARATION
+               ? bv_min(orbit->forcing, orbit->back_reaction)
+               : orbit->forcing;
+}
+
+/* The orbits of a group share the least of their slowdowns, so that they keep their resonances. */
+static double shared_slowdown(const bv_averager *a, int k, const double *bearable)
+{
+    double shared = INFINITY, next_slower = 0;
+    EACH_ORBIT (a, other) {
+        const double forcing = a->now.orbit[other].forcing;
+        if (a->orbit[other].group != a->orbit[k].group || !(forcing > 0))
+            continue;
+        shared = bv_min(shared, bearable[other]);
+        if (forcing < a->now.orbit[k].forcing)
+            next_slower = bv_max(next_slower, forcing);
+    }
+    if (isinf(shared))
+        return 1;
+    if (next_slower == 0)
+        return shared;
+    return bv_min(shared * bv_max(slowest_part(a, k) / (SEPARATION * next_slower), 1), bearable[k]);
+}
+
+static bool set_slowdown(const bv_averager *a, int k, double factor)
+{
+    bv_cycles *cycles = a->orbit[k].cycles;
+    const double was = 1 + cycles->slowdown;
+    if (factor < DEADBAND * was && factor > was / DEADBAND && (factor > 1 || was == 1))
+        return false;
+    cycles->slowdown = factor - 1;
+    cycles->was_slowed = 1;
+    if (!a->accuracy.for_whole_life)
         bv_warn_once(
             a->sim, &a->sim->progress.warned, BV_WARNED_SLOWED_CYCLES,
             "The run spans more than %.0f cycles of precession, so from t = %.6g it follows "
             "fewer and longer ones. Their range and their mean effect are kept, but not "
             "their period. A lower sim.averaging_tolerance follows more of them.",
-            AFFORDABLE_TURNS, a->sim->set.t);
-    return cycles->slowing != was;
+            a->accuracy.cycles_followed, a->sim->set.t);
+    return true;
 }
 
-static bool pace_pericentre(bv_averager *a, int k, double change, double span)
+static bool slow_spins(const bv_averager *a, double h)
 {
-    const bv_orbit_average *orbit = &a->now.orbit[k];
-    double *slowing = &a->mean->apsidal_slowing[k];
-    const double was = *slowing, rate = fabs(orbit->apsidal_rate);
-    const double depth = 15. / 8 * (orbit->forcing + orbit->outside_forcing) *
-                         bv_max(1, orbit->e * orbit->e / orbit->j) / (rate + TINY);
-    if (!bv_is_pair(a, k) || rate == 0 || depth > (was > 0 ? UNQUENCHED : QUENCHED) ||
-        (was == 0 && !are_too_many(a, rate * span / BV_TAU))) {
-        *slowing = 0;
-    } else {
-        const double needed = BV_TAU * change * depth / change_per_turn(a);
-        const double fit = bv_min(bv_max(rate / (needed + TINY), 1), MOST_SLOWING);
-        if (fit > DEADBAND * was || fit < was / DEADBAND)
-            *slowing = fit;
-    }
-    return *slowing != was;
-}
-
-static bool pace_spins(bv_averager *a, double h, double span)
-{
-    bv_lasting *progress = a->lasting;
-    const double rate = a->now.spin_turning / BV_TAU;
-    if (progress->pace.spins_slowed != 0)
+    bv_lasting *lasting = a->lasting;
+    if (lasting->spins_slowed != 0)
         return false;
-    progress->spin_turns += rate * h / (1 + progress->pace.slowing);
-    progress->pace.spins_slowed = are_too_many(a, progress->spin_turns + rate * span);
-    return progress->pace.spins_slowed != 0;
+    lasting->spin_turns += a->now.spin_precession * h / BV_TAU;
+    lasting->spins_slowed =
+        has_too_many(a, lasting->spin_turns, a->now.spin_precession, idle_share(a));
+    return lasting->spins_slowed != 0;
 }
 
-bool bv_set_pace(bv_averager *a, const bv_start_of_step *before, double h, double span)
+bool bv_adapt_slowdown(const bv_averager *a, const bv_start_of_step *before, double h)
 {
-    const double change = find_change(a, before, h);
-    bool changed = pace_spins(a, h, span);
-    EACH_ORBIT (a, k)
-        changed = pace_pericentre(a, k, change + TIME_WEIGHT / (span + h), span) || changed;
-    return (bv_evolves(a->sim) && pace_cycles(a, before, h, change, span)) || changed;
+    double bearable[MOST_ORBITS];
+    bool changed = slow_spins(a, h);
+    EACH_ORBIT (a, k) {
+        const survey s = survey_orbit(a, k, before, h);
+        a->orbit[k].cycles->apsidal_turns += fabs(a->now.orbit[k].apsidal_rate) * h / BV_TAU;
+        bearable[k] = a->now.orbit[k].forcing > 0 ? follow_cycles(a, k, &s, h) : 1;
+        if (a->orbit[k].cycles->cycles + a->orbit[k].cycles->apsidal_turns > BV_KNOWN_TURNS)
+            a->sim->progress.apsides_lost = 1;
+        changed = choose_quenching(a, k, &s) || changed;
+    }
+    double shrinking = 1;
+    EACH_ORBIT (a, k) {
+        const double was = 1 + a->orbit[k].cycles->slowdown;
+        changed = set_slowdown(a, k, shared_slowdown(a, k, bearable)) || changed;
+        shrinking = bv_min(shrinking, (1 + a->orbit[k].cycles->slowdown) / was);
+    }
+    a->mean->step *= shrinking;
+    return changed;
 }
 
-void bv_check_pace(const bv_averager *a)
+bool bv_awaits_slowdown(const bv_averager *a)
+{
+    bool awaits = false;
+    EACH_ORBIT (a, k)
+        awaits = awaits || (a->now.orbit[k].forcing > 0 &&
+                            a->orbit[k].cycles->cycles < a->accuracy.cycles_followed);
+    return awaits && bv_evolves(a->sim) && a->tree.groups == 1 && a->orbit->cycles->was_slowed == 0;
+}
+
+void bv_resume_slowdown(const bv_averager *a)
 {
     const double most_change = 2; /* of the frequency, for the cycles to be the same ones */
-    bv_cycles *cycles = &a->lasting->pace;
-    const double slowest = slowest_cycle(a);
-    if (isfinite(slowest) &&
-        (slowest > most_change * cycles->frequency || cycles->frequency > most_change * slowest))
-        *cycles = (bv_cycles){.spins_slowed = cycles->spins_slowed, .frequency = slowest};
+    const bv_start_of_step now = bv_note_start(a);
+    EACH_ORBIT (a, k) {
+        bv_cycles *c = a->orbit[k].cycles;
+        const double frequency = a->now.orbit[k].forcing;
+        if (!(frequency > most_change * c->frequency || c->frequency > most_change * frequency) ||
+            frequency == 0)
+            continue;
+        *c = (bv_cycles){
+            .apsidal_turns = c->apsidal_turns, .least = DBL_MAX, .lowest_peak = DBL_MAX};
+    }
+    const double before = a->mean->step;
+    (void)bv_adapt_slowdown(a, &now, 0);
+    a->mean->step = before;
 }

@@ -1,22 +1,27 @@
-/* How much the cycles of a compound system are slowed. */
-#ifndef BINEVO_PACE_H
-#define BINEVO_PACE_H
+/* How much the precession of a compound system is slowed. */
+#ifndef BINEVO_SLOWDOWN_H
+#define BINEVO_SLOWDOWN_H
 
 #include "drivers/averaging/hierarchy/compound.h"
 
 typedef struct {
-    double radius[MOST_BODIES], e[MOST_ORBITS];
+    double radius[MOST_BODIES], spin[MOST_BODIES];
 } bv_start_of_step;
 
 #define bv_note_start BV_BUILT(bv_note_start)
 bv_start_of_step bv_note_start(const bv_averager *a);
 
-/* After a step of `h`, with the time `span` still to go. True if the rates have changed. */
-#define bv_set_pace BV_BUILT(bv_set_pace)
-bool bv_set_pace(bv_averager *a, const bv_start_of_step *before, double h, double span);
+/* After a step of `h`. True if the rates have changed. */
+#define bv_adapt_slowdown BV_BUILT(bv_adapt_slowdown)
+bool bv_adapt_slowdown(const bv_averager *a, const bv_start_of_step *before, double h);
 
-/* As averaging starts: goes back to the true pace if the cycles are not those that were slowed. */
-#define bv_check_pace BV_BUILT(bv_check_pace)
-void bv_check_pace(const bv_averager *a);
+/* Whether cycles are being followed that will be slowed if they go on. */
+#define bv_awaits_slowdown BV_BUILT(bv_awaits_slowdown)
+bool bv_awaits_slowdown(const bv_averager *a);
+
+/* As averaging starts: goes back to the true speed for cycles that are not those that were slowed.
+ */
+#define bv_resume_slowdown BV_BUILT(bv_resume_slowdown)
+void bv_resume_slowdown(const bv_averager *a);
 
 #endif

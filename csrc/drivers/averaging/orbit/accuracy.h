@@ -21,8 +21,9 @@ typedef struct {
     /* In orbits. Below it the bodies are stepped. */
     double shortest_step;
 
-    /* The turns of a precession that are followed one by one, before it is averaged or slowed. */
-    double turns_followed;
+    /* The turns of precession that are followed one by one: in a lone pair, before they are
+     * averaged, and in a hierarchy, before they are slowed. */
+    double turns_followed, cycles_followed;
 
     /* Whether the run must reach the end of a life at any price in accuracy, which the manual
      * states. Otherwise it warns of each approximation, or goes over to stepping. */
@@ -34,8 +35,8 @@ typedef struct {
 static inline bv_accuracy bv_accuracy_of(const bv_sim *sim)
 {
     return bv_ages(sim)
-               ? (bv_accuracy){0.048, 1.8, 0.2, sim->set.averaging_tolerance, 1e-6, 10, true}
-               : (bv_accuracy){3e-3, 0.3, 0.03, 0, 0.25, 2000, false};
+               ? (bv_accuracy){0.048, 1.8, 0.2, sim->set.averaging_tolerance, 1e-6, 10, 300, true}
+               : (bv_accuracy){3e-3, 0.3, 0.03, 0, 0.25, 2000, 3000, false};
 }
 
 #endif

@@ -59,13 +59,17 @@ typedef struct {
     triple axis[3];
 } bv_frame;
 
-/* The cycles of a hierarchy, which averaging may slow (slowdown.c). */
+/* The secular cycles of one orbit, and how far they are slowed (slowdown.c). */
 typedef struct {
-    double slowing;                        /* they take 1 + this times as long as they should */
-    double spins_slowed;                   /* 1 once the spins have too many turns to follow */
-    double frequency, turns, time;         /* of the true cycles: now, and so far */
-    double depth, greatest_e;              /* at the last review */
-    double phase, change, swing, recent_e; /* since then */
+    double slowdown; /* they take 1 + this times as long as they should */
+    double bearable; /* the slowdown that dissipation allows */
+    double quenched; /* 0; or once they are averaged away, the slowdown of the pericentre plus 1 */
+    double was_slowed;            /* 1 once their phase has been given up */
+    double frequency;             /* of the true cycles */
+    double cycles, apsidal_turns; /* since they began */
+
+    /* Of -ln(1 - e), over the last cycles: the least, the greatest, and the lowest of the peaks. */
+    double least, greatest, lowest_peak;
 } bv_cycles;
 
 /* The trial of a triple that is unstable by the criterion (stability.c). */
@@ -77,8 +81,9 @@ typedef struct {
 
 /* What averaging remembers through hand-overs and jumps. */
 typedef struct {
-    double spin_turns; /* of precession, that were followed one by one */
-    bv_cycles pace;
+    double spin_turns;   /* of precession, that were followed one by one */
+    double spins_slowed; /* 1 once the spins of a hierarchy have too many turns to follow */
+    bv_cycles cycles[MOST_ORBITS];
     bv_trial trial;
 } bv_lasting;
 
@@ -105,11 +110,10 @@ typedef struct {
 
     /* For a compound system. */
     double compound, sides[MOST_ORBITS][2];
-    double second_order[MOST_ORBITS];    /* 1 for a pair whose effects need the second pass */
-    double apsidal_slowing[MOST_ORBITS]; /* above 0 once its cycles are quenched */
-    double implicit_steps;               /* to take before an explicit one is tried again */
-    double last_fitting; /* the length that the last explicit step should have had */
-    double review_at;    /* the time to look for more orbits to average */
+    double second_order[MOST_ORBITS]; /* 1 for a pair whose effects need the second pass */
+    double implicit_steps;            /* to take before an explicit one is tried again */
+    double last_fitting;              /* the length that the last explicit step should have had */
+    double review_at;                 /* the time to look for more orbits to average */
 
     double jacobian[];
 } bv_mean;
@@ -136,6 +140,7 @@ typedef struct {
     int first;   /* of its slow variables */
     int parent;  /* the next orbit around it, or -1 */
     int group;
+    bv_cycles *cycles;
     bv_quadrature grid;
 } bv_mean_orbit;
 
@@ -174,8 +179,13 @@ typedef struct {
     double swing;        /* of the angular momentum within the outer orbits, over its size */
     double apse[2];      /* the cosine and sine of the pericentre */
     double apsidal_rate; /* from the effects */
-    double forcing,
-        outside_forcing; /* 1 / the time scale of its cycles: by orbits, and by groups */
+    double e_growth;     /* the same for ln e */
+    double
+        dissipation; /* the same for the size and the pole, but for the widening by loss of mass */
+
+    /* 1 / the time scale of its cycles: from the orbits around it, and from the groups; and that of
+     * the precession which it gives the orbit around it. */
+    double forcing, outside_forcing, back_reaction;
 } bv_orbit_average;
 
 enum { NUTATION_MODES = 4 };
@@ -189,9 +199,9 @@ typedef struct {
     double nearness;                /* 1 / the time to the next that is foreseen */
     double frequency[NUTATION_MODES], forcing[NUTATION_MODES]; /* while precessing */
 
-    /* For a compound system: the fastest relative change that is not slowed, the fastest precession
-     * of a spin, and the radii. */
-    double change, spin_turning, radius[MOST_BODIES];
+    /* For a compound system: the fastest precession of a spin at its true pace, the fastest of any
+     * kind as it is followed, and the radii. */
+    double spin_precession, fastest_precession, radius[MOST_BODIES];
 
     bv_orbit_average orbit[MOST_ORBITS];
 } bv_average;

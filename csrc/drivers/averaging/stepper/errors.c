@@ -45,15 +45,23 @@ void bv_natural_sizes(const bv_averager *a, double *size)
         size_motions(a, size);
 }
 
+/* The angular momentum of the smallest orbit that holds a body: infinite for none, and 0 if it has
+ * no mass. */
+static double orbital_momentum_of(const bv_averager *a, int body)
+{
+    EACH_ORBIT (a, k)
+        if (bv_members_of(a, k) >> body & 1)
+            return bv_is_massive(&a->orbit[k], a->mean->y) ? a->now.orbit[k].ellipse.momentum : 0;
+    return INFINITY;
+}
+
 static void loosen_small_spins(const bv_averager *a, double *scale)
 {
     const double factor = bv_min(a->sim->set.averaging_tolerance / FINE, MOST_LOOSENING);
-    double orbit = INFINITY;
-    if (a->orbits)
-        orbit = !a->compound && bv_is_massive(a->orbit, a->mean->y) ? a->now.orbit->ellipse.momentum
-                                                                    : 0;
     for (int k = a->spins; k < a->variables; k++)
-        scale[k] = bv_max(scale[k], bv_min(factor * scale[k], SMALL_SPIN * orbit));
+        scale[k] =
+            bv_max(scale[k], bv_min(factor * scale[k],
+                                    SMALL_SPIN * orbital_momentum_of(a, (k - a->spins) / 3)));
 }
 
 double bv_rounding_in_step(const bv_averager *a, double h)

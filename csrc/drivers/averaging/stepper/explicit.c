@@ -62,7 +62,12 @@ static bool derivative_of_gravity(void *context, double fraction, const double *
 static double tolerance_of(const bv_averager *a)
 {
     const double asked = a->sim->set.averaging_tolerance;
-    if (!bv_ages(a->sim) || a->lasting->pace.slowing > 0 || a->tree.groups > 1)
+    bool in_phase = a->accuracy.for_whole_life && a->tree.groups == 1, has_cycles = false;
+    EACH_ORBIT (a, k) {
+        in_phase = in_phase && a->orbit[k].cycles->was_slowed == 0;
+        has_cycles = has_cycles || (a->orbit[k].parent >= 0 && !bv_is_quenched(a, k));
+    }
+    if (!in_phase || !has_cycles)
         return asked;
     return bv_min(asked, bv_max(IN_PHASE * asked, FINE_ENOUGH));
 }
@@ -97,7 +102,9 @@ bv_status bv_step_explicitly(bv_averager *a, double longest, double *taken)
         mean->implicit_steps--;
         return BV_OK;
     }
-    double planned = mean->step;
+    /* A longer step would magnify a tilt or an eccentricity that is too small for its error to
+     * show. */
+    double planned = bv_min(mean->step, STIFF / a->now.fastest_precession);
     trial t = {.a = a, .h = bv_min(bv_fit(planned, longest), 1 / a->now.nearness)};
     bv_explicit_ode ode;
     const bool gravity_alone = bv_has_gravity_alone(a);
