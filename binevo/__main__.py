@@ -6,14 +6,13 @@ import argparse
 import sys
 import warnings
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from . import BinevoError, ParameterError, Physics, __version__, evolve, evolve_population
-from ._base.system import cores
+from . import BinevoError, Physics, __version__, evolve
 from ._demo import report
 from ._lives.columns import DEFAULTS, TOLERANCE, UNITS
 from ._plots.files import checked_format, save_figure
+from ._population_commands import add_commands
 from ._sim.catalogue import PHYSICS
 from ._sim.physics import FIELDS, RECIPES
 
@@ -33,7 +32,6 @@ _MEANINGS = {
     "omega": "argument of the inner pericentre",
     "omega_out": "argument of the outer pericentre",
 } | {f"type{k}": f"stellar type that star {k} starts as" for k in (1, 2, 3)}
-_SHOWN_FAILURES = 10
 
 
 def _flags(name: str) -> list[str]:
@@ -77,23 +75,6 @@ def _evolve(options: argparse.Namespace) -> int:
     return 0
 
 
-def _population(options: argparse.Namespace) -> int:
-    if options.threads < 1:
-        raise ParameterError(f"--threads must be at least 1, not {options.threads}.")
-    with ThreadPoolExecutor(options.threads) as pool:
-        population = evolve_population(
-            options.table, _physics(options), pool, options.out, tolerance=options.tolerance
-        )
-    failures = population.failures
-    for failure in failures[:_SHOWN_FAILURES]:
-        print(f"binevo: row {failure.index} failed: {failure.error}", file=sys.stderr)
-    print(
-        f"{len(population):,} rows, of which {len(failures):,} failed. "
-        f"The tables final, events and failures are in {options.out}"
-    )
-    return int(0 < len(failures) == len(population))
-
-
 def _demo(options: argparse.Namespace) -> int:
     report.run(options.output)
     return 0
@@ -118,11 +99,7 @@ def _parser() -> argparse.ArgumentParser:
     one.add_argument("--plot", metavar="PATH", help="draw the life, as .png, .pdf or .svg")
     _add_physics(one)
 
-    many = command("population", _population, "follow each row of a table; rerun it to resume")
-    many.add_argument("table", help="CSV or Parquet, with the options of evolve as its columns")
-    many.add_argument("--out", required=True, metavar="FOLDER", help="for the tables, as Parquet")
-    many.add_argument("--threads", type=int, default=cores(), metavar="N", help="(all cores)")
-    _add_physics(many)
+    add_commands(command, _add_physics, _physics)
 
     demo = command("demo", _demo, "tell one binary's life, run the examples of Ali-Dib (2026)")
     demo.add_argument(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Mapping
 from typing import Any
@@ -34,6 +35,7 @@ def _draw_shares(axes: Any, table: Mapping[str, Any], heading: str, title: str) 
     places = np.arange(len(names))
     bars = axes.barh(places, shares, color=colours)
     axes.bar_label(bars, [f"{count:,}" for count in rows], padding=3, fontsize="small")
+    names = [re.sub(r" (?=\d)", "\N{NO-BREAK SPACE}", name) for name in names]
     labels = [textwrap.fill(name, _LABEL_WIDTH, max_lines=2, placeholder=" ...") for name in names]
     axes.set_yticks(places, labels, fontsize="small")
     axes.set_ylim(max(len(names), _MOST_BARS // 2) - 0.4, -0.6)

@@ -306,8 +306,8 @@ def test_slowed_cycles_keep_their_range_and_say_so():
 def test_a_tide_may_set_in_on_a_star_at_rest():
     """A body flies by, from beyond the range of tides, and its torque is Hut's (1981).
 
-    On a hyperbola dt = r^2 df / h and the tide turns at h / r^2, so that the spin which it leaves is
-    an integral of r^-6 over the true anomaly.
+    On a hyperbola dt = r^2 df / h and the tide turns at h / r^2, so the spin that it leaves is an
+    integral of r^-6 over the true anomaly.
     """
     k2, tau, start, miss, speed = 0.2, 1e-6, 2.0, 0.1, 150.0
     sim = simulation(units=ASTRO)
