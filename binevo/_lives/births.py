@@ -24,6 +24,7 @@ from .dialect import Draft
 from .names import KICKS, NUMBERS, SETTINGS, STREAM, VOCABULARY, WEIGHT, Plan, argument_of, plan_for
 
 _MOST_NOTES = 20
+_TOTALS = frozenset({"total", "totals", "sum", "mean", "average"})  # as a spreadsheet labels them
 
 
 def blank_column(name: str, count: int) -> NDArray[Any]:
@@ -204,6 +205,8 @@ class Births:
                     self._i_counts &= is_i and bool(np.isin(offsets, (0, 1)).all())
         for name, cells in zip(plan.labels, rows.columns[len(plan.columns) :], strict=True):
             labels[name], kind = labels_in(cells)
+            for total in _TOTALS.intersection(map(str.lower, labels[name])):
+                self._note(f"A row's {name} is {total!r}, but it is run as a system. Leave it out.")
             self.labels[name] = max(self.labels[name], kind)
         with np.errstate(all="ignore"):
             plan.dialect.adapt(draft)

@@ -22,7 +22,7 @@ from .._base.values import Array, read_only
 from .._native import lib
 from . import mesa
 from .header import Vocabulary, find_layout
-from .lines import BRACKETED, bare_fields, parsed_lines
+from .lines import BRACKETED, parsed_lines
 from .sources import format_of, open_tables, read_whole
 from .stages import find_types
 from .table import Heading
@@ -171,41 +171,31 @@ def _may_be_large(head: TextFile) -> bool:
 def _parse_text(file: TextFile) -> _Content:
     """Rows below a line of names, as in MIST's files, where that line is a comment."""
     layout = find_layout(file.name, file.lines(), _VOCABULARY)
-    names, separator = [heading.name for heading in layout.headings], layout.separator
-    used = [_quantity_of(name) is not None for name in names]
-
-    def plain(text: str) -> str:
-        cells = [cell.replace(",", ".") or "nan" for cell in bare_fields(text, separator)]
-        if len(cells) == len(names):  # a column that is not used may hold words
-            cells = [cell if is_used else "0" for cell, is_used in zip(cells, used, strict=True)]
-        return " ".join(cells)
-
-    lines = parsed_lines(line for line in file.lines() if line[0] > layout.last_title)
-    rows = (
-        (line.number, line.text)
-        for line in lines
-        if not line.is_comment
-        and (line.text[-1].isdigit() or bare_fields(line.text, separator) != names)
-    )
-    if separator != " " or '"' in file.text:
-        rows = ((number, plain(text)) for number, text in rows)
-    values, numbers = mesa.read_rows(file, rows, names)
-    if not len(values):
-        raise file.error(layout.last_title, "no rows follow the names of the columns.")
     titles = itertools.takewhile(lambda line: line[0] < layout.last_title, file.lines())
     header = _stated_values(layout.remarks) | _mist_header(titles)
-    return (
-        _in_our_units(file.name, layout.headings, list(values.T), layout.remarks),
-        numbers,
-        header,
-    )
+    if layout.separator != " " or '"' in file.text:  # as a spreadsheet or pandas writes it
+        columns, numbers, _ = _read_table(file.name)
+    else:  # as Fortran does, with its own marks for bad values
+        names = [heading.name for heading in layout.headings]
+        lines = parsed_lines(line for line in file.lines() if line[0] > layout.last_title)
+        rows = (
+            (n, text)
+            for n, text, is_comment, _ in lines
+            if not is_comment and text.split() != names
+        )
+        values, numbers = mesa.read_rows(file, rows, names)
+        columns = _in_our_units(file.name, layout.headings, list(values.T), layout.remarks)
+    if not len(numbers):
+        raise file.error(layout.last_title, "no rows follow the names of the columns.")
+    return columns, numbers, header
 
 
 def _read_table(name: str) -> _Content:
-    """A file that a library reads. If it has no lines, its rows are counted from 1 as lines are."""
+    """Any table. If it has no lines, its rows are counted from 1 as lines are."""
     (table,) = open_tables(name, _VOCABULARY)
     places = [k for k, heading in enumerate(table.headings) if _quantity_of(heading.name)]
     values, lines = read_whole(table, places) if places else ([], [])
+    values = [np.where(np.abs(v) == mesa.BAD_VALUE, np.nan, v) for v in values]
     numbers = np.array(lines or range(1, len(values[0]) + 1 if values else 1), np.int64)
     columns = _in_our_units(name, [table.headings[k] for k in places], values, table.remarks)
     return columns, numbers, _stated_values(table.remarks)
