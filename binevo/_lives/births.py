@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from .._base.errors import FileError, ParameterError
 from .._base.system import path_name
+from .._base.values import Array
 from .._ensemble.rows import read_rows
 from .._sim.physics import Physics
 from .._tables.options import ABSENT
@@ -21,7 +22,18 @@ from .._tables.table import Rows, Table
 from .cells import kicks_in, labels_in, numbers_in, settings_in, typed_labels
 from .columns import DEFAULTS, Columns
 from .dialect import Draft
-from .names import KICKS, NUMBERS, SETTINGS, STREAM, VOCABULARY, WEIGHT, Plan, argument_of, plan_for
+from .names import (
+    KICKS,
+    NUMBERS,
+    SETTINGS,
+    STREAM,
+    VOCABULARY,
+    WEIGHT,
+    Column,
+    Plan,
+    argument_of,
+    plan_for,
+)
 
 _MOST_NOTES = 20
 _TOTALS = frozenset({"total", "totals", "sum", "mean", "average"})  # as a spreadsheet labels them
@@ -132,7 +144,7 @@ class Births:
         except ParameterError as error:
             if name:
                 raise FileError(f"{name}: {error}") from None
-            raise type(error)(re.sub("^[a-z]+ ", lambda m: m[0].title(), str(error))) from None
+            raise type(error)(re.sub("^(the|all) ", lambda m: m[0].title(), str(error))) from None
 
     def blocks(self, size: int) -> Iterator[Block]:
         """All rows, `size` at a time, with their labels as text."""
@@ -190,13 +202,10 @@ class Births:
                 )
             elif name in KICKS:
                 draft.numbers.update(kicks_in(cells, column, draft.faults, mark))
-            elif name in (WEIGHT, STREAM):  # a word here does not keep the row from running
-                faults: dict[int, str] = {}
-                (labels if name == WEIGHT else draft.numbers)[name] = numbers_in(
-                    cells, column, faults, mark
-                )
-                if faults and name == WEIGHT:
-                    self._note("Some weights are no numbers, and are NaN in the results.")
+            elif name == WEIGHT:
+                labels[name] = self._leniently(cells, column, mark)
+            elif name == STREAM:
+                draft.numbers[name] = self._leniently(cells, column, mark)
             else:
                 draft.numbers[name] = numbers_in(cells, column, draft.faults, mark)
                 if name == "inc":
@@ -219,6 +228,17 @@ class Births:
         causes = np.full(count, "", object)
         causes[list(draft.faults)] = list(draft.faults.values())
         return Block(places, arguments, labels, np.array(rows.lines or [0] * count), causes)
+
+    def _leniently(self, cells: Any, column: Column, mark: str | None) -> Array:
+        """Weights or streams, of which a bad one does not keep its row from running."""
+        faults: dict[int, str] = {}
+        values = numbers_in(cells, column, faults, mark)
+        if column.argument == WEIGHT and faults:
+            self._note("Some weights are no numbers, and are NaN in the results.")
+        elif column.argument == STREAM and (bad := (values < 0) | (values % 1 > 0)).any():
+            values[bad] = np.nan
+            self._note("Where row is no whole number from 0 up, a row has the draws of its place.")
+        return values
 
     def _filled(self, name: str, settings: NDArray[Any]) -> NDArray[Any]:
         """A blank takes the call's value, though in pandas and Parquet None is a blank too."""

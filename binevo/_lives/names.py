@@ -57,6 +57,7 @@ _SUFFIXES = ("deg", "degree", "degrees", "rad", "kms", "hours")  # beside a simu
 _GROUPS = {"mass": "Msun", "masses": "Msun", "period": "day", "periods": "day", "ages": "Myr"}
 _GROUPS |= {"separation": "Rsun", "separations": "Rsun", "axis": "Rsun", "axes": "Rsun"}
 _GROUPS |= {"lengths": "Rsun", "angles": "deg", "kicks": "km/s", "velocities": "km/s"}
+_PER_MASS = re.compile(r"1 ?/ ?(solMass|Msun)|(solMass|Msun)\^?-1", re.I)  # a weight's own unit
 _MOST_LISTED = 30
 
 
@@ -121,6 +122,8 @@ def plan_for(table: Table, note: Callable[[str], None]) -> Plan:
     for argument, (place, in_name) in chosen.items():
         heading, unit = table.headings[place], units[argument]
         stated = [*heading.units, *filter(None, [in_name]), *remarked.get(argument, ())]
+        if argument == WEIGHT and any(_PER_MASS.fullmatch(str(each)) for each in stated):
+            stated = []
         stated = stated or [dialect.units.get(argument, "")]
         columns.append(Column(place, argument, unit, _conversion(heading.name, stated, unit)))
     labels, unused, used = {}, [], {column.place for column in columns}

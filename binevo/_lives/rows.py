@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.errors import ParameterError
 from .._native import ffi, lib
 from .._sim.physics import FIELDS, Physics, checked_physics
 from . import columns
@@ -33,6 +34,8 @@ class Request:
 
     def asking(self, births: Births, columns: Any, at: Any) -> Request:
         """This request for a table's rows, with more `columns` and snapshots `at` some ages."""
+        if columns is not None or at is not None:
+            raise ParameterError("A life has no more columns or snapshots to give.")
         return dataclasses.replace(self, triples=births.has_triples)
 
     def life(self, row: int, given: Mapping[str, Any]) -> Life:
@@ -56,6 +59,9 @@ class RowRunner(contextlib.ExitStack):
 
     def run(self, row: int, given: Mapping[str, Any], watch: Callable[[float], None]) -> None:
         """Run the row of this number, with these arguments. `watch` is told the age at times."""
+        for name in given.keys() - {*BIRTH, *FIELDS, STREAM, "physics", "tolerance"}:
+            if not np.isnan(given[name]).all():
+                raise ParameterError(f"A life cannot be given {name}.")
         tolerance = columns.checked_tolerance(given.get("tolerance", self._request.tolerance))
         engine = columns.new_simulation(self._request.physics_for(given), tolerance)._engine
         stream = given.get(STREAM, np.nan)

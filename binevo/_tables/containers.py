@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -126,7 +126,7 @@ def _length(column: Any) -> int | None:
 
 
 def _sliceable(column: Any, name: str, count: int) -> Any:
-    if isinstance(column, Mapping):
+    if isinstance(column, Mapping | Set):
         raise ParameterError(f"the column {name} must have one dimension.")
     if _length(column) is None:
         single = _plain(column).reshape(1) if has_unit(column) else _cells([column], 0, 1)

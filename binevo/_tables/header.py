@@ -62,7 +62,8 @@ def header_candidates(titles: Sequence[Line]) -> Iterator[tuple[Line, str, list[
     for line in sorted(titles, key=lambda line: (line.is_comment, -line.number)):
         for text in dict.fromkeys([line.text, line.whole]):
             for separator, names in lists_of_names(text):
-                if names and (names[0] == "s" or not any(map(_PROSE.fullmatch, names[1:-1]))):
+                is_prose = separator == " " and any(map(_PROSE.fullmatch, names[1:-1]))
+                if names and (names[0] == "s" or not is_prose):
                     yield line, separator, names
 
 
@@ -88,11 +89,14 @@ def is_declaration(line: Line) -> bool:
     return bool(_DECLARATION.match(line.text))
 
 
-def row_of_units(line: Line, separator: str, width: int, with_units: Sequence[int]) -> list[str]:
+def row_of_units(
+    line: Line, separator: str, width: int, with_units: Sequence[int], is_below: bool = True
+) -> list[str]:
     """The unit that a line gives each column, or [] if it is no row of units.
 
     A short row holds those of the columns `with_units`, and "units: cgs" serves them all. A row
-    that is too long is given as it is, for the caller to refuse.
+    that is too long is given as it is, for the caller to refuse. Unless a row `is_below` the header
+    or begins with "units", it must have the right length.
     """
     declared = _DECLARATION.match(line.text)
     text = declared[1] if declared else line.text
@@ -108,7 +112,7 @@ def row_of_units(line: Line, separator: str, width: int, with_units: Sequence[in
             known = sum(map(is_unit, stated))
             if known and 2 * (known + width - len(stated)) > width:
                 return units[:width]
-    for units in readings:
+    for units in readings if is_below or declared else ():
         if any(map(is_unit, units)) and all(is_unit(unit) or is_no_unit(unit) for unit in units):
             if any(map(is_no_unit, units)) or len(units) > len(with_units):
                 return units + [""] * (width - len(units))
@@ -210,7 +214,9 @@ def _with_units(
     for line in titles:
         if line is header:
             remarks += remarks_in(line._replace(whole=line.whole[len(line.text) :]))
-        elif units := row_of_units(line, separator, len(names), with_units):
+        elif units := row_of_units(
+            line, separator, len(names), with_units, line.number > header.number
+        ):
             if len(units) > len(names):
                 raise FileError(
                     f"{name}, line {line.number}: {excerpt(line.text)} has {len(units)} units for "

@@ -12,7 +12,9 @@ from .._base.system import optional
 from .._base.units import SIZES, SOLAR, unit_named
 from .._base.values import Array, floats
 
-_NO_UNIT = re.compile(r"[-\u2013.]*|1|none|nan|n/?a|dimensionless|unitless|unnamed:.*|code", re.I)
+_NO_UNIT = re.compile(
+    r"[-\u2013.]*|1|none|nan|n/?a|dimensionless|unitless|unnamed:.*|code|ratio|fraction", re.I
+)
 _SYSTEMS = {"cgs": ("cm", "s", "g"), "si": ("m", "s", "kg"), "mks": ("m", "s", "kg")}
 # The kinds that a simulation does not have. Each unit is in the first of its kind.
 _OTHERS = {
@@ -149,5 +151,5 @@ def unit_in_remark(remark: str) -> tuple[list[str], str, bool] | None:
     unit = unit.removeprefix("in ")
     if match[4] and not is_unit(unit) and is_unit(first := unit.split()[0].strip("[]()")):
         unit = first
-    is_formal = bool(match[2] or match[4]) and " " not in unit and not re.match(r"\d", unit)
+    is_formal = bool(match[2] or match[4]) and unit.isalpha()
     return re.findall(r"\w+", match[1]), unit, is_formal
