@@ -42,6 +42,7 @@ struct bv_batch {
                     * last: an effect whose structure is slow may give that again */
     const int *order; /* the bodies with mass, then the test particles */
     double G;
+    double epsilon; /* the precision of stepping, which an effect need not exceed */
 
     /* Where nested orbits are averaged, the positions stand for one orbit at a time. Then this is
      * not NULL, and [i * n + j] is the mean of x_i cross v_j about the barycentre of all the

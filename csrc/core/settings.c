@@ -21,7 +21,7 @@ static const bv_param settings[] = {
      "distance from the origin that ends a run; 0 for none"},
     {SETTING(averaging), BV_INTEGER, "", BV_AVERAGING_AUTO, BV_BETWEEN(0, BV_AVERAGING_OFF), 0,
      "when to average over orbits"},
-    {SETTING(averaging_tolerance), BV_REAL, "", 1e-8, BV_BETWEEN(1e-14, 1e-2), 0,
+    {SETTING(averaging_tolerance), BV_REAL, "", BV_DEFAULT_TOLERANCE, BV_BETWEEN(1e-14, 1e-2), 0,
      "relative error allowed in one averaged step"},
     {SETTING(use_units), BV_SWITCH, "", 0, BV_ON_OFF, 0,
      "derive the effects' unit scales from the units"},

@@ -7,6 +7,8 @@
 /* IAS15 is good to rounding at this precision, its default. */
 #define BV_DEFAULT_EPSILON 1e-9
 
+#define BV_DEFAULT_TOLERANCE 1e-8 /* of averaging */
+
 typedef struct {
     double G, t, dt, integrator, epsilon, min_dt, collision, exit_max_distance;
     double averaging, averaging_tolerance, use_units;

@@ -3,6 +3,8 @@
 
 enum { LISTS = 6 };
 
+#define COARSEST_EPSILON 1e-4 /* IAS15 then takes about seven steps in a circular orbit */
+
 /* The lists come first, for preparing the effects tells how much room the batches need. */
 static bv_status lay_out_lists(bv_sim *sim)
 {
@@ -50,6 +52,7 @@ static bv_status lay_out_batches(bv_sim *sim)
                             .part = p,
                             .order = order,
                             .G = sim->set.G,
+                            .epsilon = plan->epsilon,
                             .sim = sim,
                             .with_structure = plan->part->with_structure,
                             .active = plan->part->active};
@@ -150,6 +153,17 @@ static void choose_stepper(bv_sim *sim)
     plan->dt = adapt ? &sim->progress.adaptive_dt : &sim->set.dt;
 }
 
+/* An ageing hierarchy may be stepped for thousands of orbits between two stretches of averaging,
+ * whose tolerance is then precision enough. */
+static void match_precision(const bv_sim *sim)
+{
+    if (sim->n > 2 && sim->n <= BV_MOST_NESTED && bv_ages(sim) &&
+        sim->set.averaging != BV_AVERAGING_OFF &&
+        sim->set.averaging_tolerance > BV_DEFAULT_TOLERANCE &&
+        sim->plan->epsilon == BV_DEFAULT_EPSILON)
+        sim->plan->epsilon = bv_min(sim->set.averaging_tolerance, COARSEST_EPSILON);
+}
+
 bv_status bv_make_plan(bv_sim *sim, bv_effect *extra)
 {
     BV_TRY(start_plan(sim, extra));
@@ -157,6 +171,7 @@ bv_status bv_make_plan(bv_sim *sim, bv_effect *extra)
     choose_stepper(sim);
     EACH_EFFECT (effect, plan->all)
         BV_TRY(admit(sim, effect));
+    match_precision(sim);
     BV_TRY(lay_out_batches(sim));
     BV_TRY((plan->stepper == BV_BY_WHFAST ? &bv_whfast : &bv_ias15)->begin(sim, NULL));
     sim->planned = true;

@@ -104,6 +104,8 @@ const char *bv_find_refusal(const bv_averager *a, double share, int *orbit)
         if (a->mean->y[i] < 2 * BV_DEPLETED_SHARE * a->sim->bodies[i].m_given)
             return "a star is all but gone";
     const bv_validity validity = bv_validity_of(a, a->mean->y, &a->now);
+    if (validity.is_marginal)
+        bv_note_chance(a->sim, BV_HUNG_ON_CHAOS);
     *orbit = validity.orbit;
     return validity.ratio <= share ? NULL : validity.cause;
 }

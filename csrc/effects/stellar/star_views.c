@@ -132,11 +132,11 @@ static void find_tangent(const bv_sim *sim, ageing_star *star, double most_chang
 }
 
 /* False if the star changes too much over the instants for that. */
-static bool follow_tangent(const bv_sim *sim, ageing_star *star, star_view *view,
+static bool follow_tangent(const bv_batch *batch, ageing_star *star, star_view *view,
                            const lanes *given)
 {
     const double least_scale[STAR_ARGUMENTS] = {TINY, 1, 1};
-    const double most_change = MOST_CHANGE * sqrt(bv_max(sim->set.epsilon / BV_DEFAULT_EPSILON, 1));
+    const double most_change = MOST_CHANGE * sqrt(bv_max(batch->epsilon / BV_DEFAULT_EPSILON, 1));
     double needed = 0, relative = FINEST_SPACING, spacing[STAR_ARGUMENTS], point[STAR_ARGUMENTS];
     for (int k = 0; k < STAR_ARGUMENTS; k++)
         needed = bv_max(needed, lanes_largest(lanes_abs(given[k] - given[k][0])) /
@@ -157,7 +157,7 @@ static bool follow_tangent(const bv_sim *sim, ageing_star *star, star_view *view
         t->at.core_excess = point[BY_CORE_EXCESS];
         for (int k = 0; k < STAR_ARGUMENTS; k++)
             t->spacing[k] = spacing[k];
-        find_tangent(sim, star, most_change, t);
+        find_tangent(batch->sim, star, most_change, t);
     }
     if (!t->serves)
         return false;
@@ -185,7 +185,7 @@ void bv_fill_view(ageing_star *star, const bv_batch *batch)
         view->at->core_excess == excess[0])
         return;
     if (!uniform && !batch->averaged && !star->track.rows &&
-        follow_tangent(batch->sim, star, view, (lanes[]){mass, clock, excess}))
+        follow_tangent(batch, star, view, (lanes[]){mass, clock, excess}))
         return;
     view->uniform = uniform;
     for (int lane = 0; lane < (uniform ? 1 : WIDTH); lane++) {

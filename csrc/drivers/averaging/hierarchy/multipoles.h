@@ -62,6 +62,15 @@ void bv_average_rings(double G, const bv_kepler *inner, const bv_kepler *outer,
 void bv_kozai_range(const bv_kepler *inner, const bv_kepler *outer, double apsidal_rate,
                     double *range);
 
+/* The mean-motion resonances of two orbits that both have mass (resonances.c). */
+typedef struct {
+    double overlap;  /* Chirikov's parameter: above 1 the orbits are chaotic */
+    double exchange; /* the largest relative change of an orbit's energy in one outer period */
+} bv_resonances;
+
+#define bv_find_resonances BV_BUILT(bv_find_resonances)
+bv_resonances bv_find_resonances(double G, const bv_kepler *inner, const bv_kepler *outer);
+
 /* 1 / the time scale of Kozai's cycles. */
 static inline double bv_kozai_rate(const bv_kepler *inner, const bv_kepler *outer)
 {

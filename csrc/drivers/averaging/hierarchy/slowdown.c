@@ -10,7 +10,7 @@
 #include <float.h>
 
 #include "core/phases.h"
-#include "drivers/averaging/hierarchy/multipoles.h"
+#include "drivers/averaging/hierarchy/stability.h"
 
 /* The most that anything may change in one deep cycle, at any tolerance. */
 #define MOST_CHANGE 0.02
@@ -86,7 +86,7 @@ bv_start_of_step bv_note_start(const bv_averager *a)
 /* The cycles of one orbit over the last step. Rates are of relative changes. */
 typedef struct {
     double least, peak; /* of -ln(1 - e) in the present cycle */
-    double frequency;
+    double frequency, limit;
     double dissipation;         /* it comes in the peaks */
     double mass_loss, swelling; /* these are steady */
     double nearness;            /* of the largest body to the closest pericentre, from 0 to 1 */
@@ -99,12 +99,14 @@ static void find_range(const bv_averager *a, int k, survey *s)
     double range[2] = {orbit->e, orbit->e}, precession = fabs(orbit->apsidal_rate);
     for (int inner = 0; inner < k; inner++)
         precession += a->orbit[inner].parent == k ? 0.75 * a->now.orbit[inner].back_reaction : 0;
-    if (parent >= 0 && !bv_is_quenched(a, k)) {
+    if (parent >= 0) {
         bv_configuration system;
         bv_find_configuration(a, a->mean->y, (bv_average *)&a->now, &system);
         const bv_kepler inner = bv_kepler_of(&system, k), whole = bv_kepler_of(&system, parent);
         const bv_kepler outer = bv_side_holding(a, parent, k) ? bv_reversed(whole) : whole;
-        bv_kozai_range(&inner, &outer, precession, range);
+        s->limit = bv_limit_by_shape(&inner, &outer);
+        if (!bv_is_quenched(a, k))
+            bv_kozai_range(&inner, &outer, precession, range);
     }
     s->least = -log1p(-range[0]);
     s->peak = -log1p(-range[1]);
@@ -182,6 +184,8 @@ static double follow_cycles(const bv_averager *a, int k, const survey *s, double
     c->least = s->least + kept * bv_min(c->least - s->least, 0);
     c->greatest = s->peak + kept * bv_max(c->greatest - s->peak, 0);
     c->lowest_peak = s->peak + kept * bv_min(c->lowest_peak - s->peak, 0);
+    c->least_limit = s->limit + (c->least_limit > 0) * exp(-change / MEMORY) *
+                                    bv_min(c->least_limit - s->limit, 0);
     const double depth = bv_min(bv_max(c->greatest - c->least, LEAST_DEPTH), 1);
     const double unevenness = bv_min(c->greatest - c->lowest_peak, 1);
     const double per_cycle = allowed / (depth + CYCLES_PER_HIGHEST_PEAK * unevenness);

@@ -1,6 +1,5 @@
 /* Whether nested orbits are stable, and far enough apart to be averaged. */
 #include "drivers/averaging/hierarchy/stability.h"
-#include "drivers/averaging/hierarchy/multipoles.h"
 
 #define PLANETARY 0.01 /* a smaller ratio of masses has the planets' criteria */
 
@@ -23,11 +22,17 @@
  * tolerance. */
 #define TIDE_IN_ENCOUNTER 10.0
 
-/* A triple that is unstable by the criterion is tried for this many outer orbits. If the ratio of
- * its axes has then moved by less than TRIAL_DRIFT, it may be that much more unstable than it is.
- */
-#define TRIAL_ORBITS 300.0
+/* The chaos of a triple comes from the overlap of its mean-motion resonances, and shows as a drift
+ * of the ratio of its axes. One that is unstable by the criterion is stepped for this many of their
+ * periods of libration. If the ratio has then moved by less than TRIAL_DRIFT, its orbits are
+ * regular, and it may become that much more unstable than it is. */
+#define TRIAL_LIBRATIONS 60.0
 #define TRIAL_DRIFT 0.05
+
+/* The theory of the resonances is of first order, and is trusted only within these limits. */
+#define SURELY_UNSTABLE 1.4
+#define LEAST_PERIOD_RATIO 6.0
+#define MOST_PERIOD_RATIO 1000.0
 
 /* Chaos takes a triple to and fro across the line. So one on trial counts as stable only below this
  * instability, which it takes dissipation or the loss of a body to reach. */
@@ -47,17 +52,24 @@ static double planetary_mass(const bv_kepler *inner, const bv_kepler *outer)
     return bv_max(bv_reduced_mass(inner), outer->mass[1]) / (inner->mass[0] + inner->mass[1]);
 }
 
-/* Above 1 for unstable. For two planets it is Petrovich's criterion (2015, ApJ 808, 120). */
-static double instability(const bv_kepler *inner, const bv_kepler *outer)
+double bv_limit_by_shape(const bv_kepler *inner, const bv_kepler *outer)
+{
+    const double E = tri_norm(outer->e);
+    const double tilt = atan2(tri_norm(tri_cross(inner->j, outer->j)), tri_dot(inner->j, outer->j));
+    return least_pericentre(0, 1 + E, 1 - E, tilt) / (1 - E);
+}
+
+/* Above 1 for unstable, where the limit by shape is at most `most`. For two planets it is
+ * Petrovich's criterion (2015, ApJ 808, 120). */
+static double instability(const bv_kepler *inner, const bv_kepler *outer, double most)
 {
     const double E = tri_norm(outer->e), pericentre = outer->a * (1 - E);
     const double mass = planetary_mass(inner, outer);
     if (mass < PLANETARY)
         return inner->a * (1 + tri_norm(inner->e)) / pericentre *
                (1.15 + 2.4 * cbrt(mass) * sqrt(outer->a / inner->a));
-    const double tilt = atan2(tri_norm(tri_cross(inner->j, outer->j)), tri_dot(inner->j, outer->j));
-    return inner->a / pericentre *
-           least_pericentre(outer->mass[1] / (inner->mass[0] + inner->mass[1]), 1 + E, 1 - E, tilt);
+    return inner->a / outer->a * bv_min(bv_limit_by_shape(inner, outer), most) *
+           pow(1 + outer->mass[1] / (inner->mass[0] + inner->mass[1]), 0.4);
 }
 
 /* The width of the nearest resonance of first order, over the distance from it. */
@@ -92,6 +104,38 @@ static double stability_ratio(const bv_trial *trial, double instability)
     return 1 + SHARPNESS * (instability / most - 1);
 }
 
+/* The relative rate at which the effects change the ratio of the axes, about. */
+static double drift_rate(const bv_configuration *system, int k)
+{
+    const bv_members members = bv_members_of(system->a, k);
+    return system->found->orbit[k].dissipation +
+           fabs(bv_sum_over(members, system->found->rate)) / bv_sum_over(members, system->y);
+}
+
+/* The criterion is cautious, most of all for a circular inner orbit. A life cannot step all that it
+ * calls unstable, so it steps where the resonances overlap, and then only if the random walk of the
+ * energy would break the triple up before the stars have changed it anyway. Gives more than 1 where
+ * that is so. */
+static double chaos_ratio(const bv_configuration *system, int k, const bv_kepler *inner,
+                          const bv_kepler *outer, double unstable)
+{
+    const double ratio = bv_mean_motion(inner) / bv_mean_motion(outer);
+    if (!system->a->accuracy.for_whole_life || ratio > MOST_PERIOD_RATIO ||
+        planetary_mass(inner, outer) < PLANETARY ||
+        !(bv_reduced_mass(inner) > 0 && outer->mass[1] > 0))
+        return INFINITY;
+    const double beyond_theory =
+        1 + SHARPNESS * (bv_max(unstable / SURELY_UNSTABLE, LEAST_PERIOD_RATIO / ratio) - 1);
+    if (beyond_theory > 2)
+        return beyond_theory;
+    const bv_resonances found = bv_find_resonances(system->a->sim->set.G, inner, outer);
+    const double walk = found.exchange * found.exchange / 2 * bv_mean_motion(outer) / BV_TAU;
+    /* Both vary exponentially, so their fourth root leaves a margin that counts. */
+    return bv_max(
+        beyond_theory,
+        sqrt(sqrt(bv_min(found.overlap, walk * TRIAL_DRIFT / (drift_rate(system, k) + TINY)))));
+}
+
 static void consider_pair(const bv_configuration *system, int k, int outer, bv_validity *worst)
 {
     const int side = bv_side_holding(system->a, outer, k);
@@ -99,20 +143,37 @@ static void consider_pair(const bv_configuration *system, int k, int outer, bv_v
     const bv_kepler around = side ? bv_reversed(whole) : whole;
     if (!bv_are_coupled(&inner, around.mass[1]))
         return;
-    const double unstable = instability(&inner, &around), E = tri_norm(around.e);
+    /* The criterion was fitted to the orbits that triples start with, and so allows for their
+     * cycles. A life cannot step through each of those, so there it is judged where it is most
+     * lenient. */
+    const bv_averager *a = system->a;
+    const double lenient = a->accuracy.for_whole_life && outer == a->orbit[k].parent
+                               ? a->orbit[k].cycles->least_limit
+                               : 0;
+    const double unstable = instability(&inner, &around, lenient > 0 ? lenient : INFINITY),
+                 E = tri_norm(around.e);
+    worst->is_marginal = worst->is_marginal ||
+                         (lenient > 0 && unstable * bv_limit_by_shape(&inner, &around) > lenient);
     const double coupling = bv_kozai_rate(&inner, &around) / bv_mean_motion(&around);
     const double swing = bv_outer_swing(&inner, &around);
+    const double by_line = stability_ratio(&a->lasting->trial, unstable);
+    const double chaos = by_line > 0 ? chaos_ratio(system, k, &inner, &around, unstable) : INFINITY;
     if (unstable > worst->instability) {
         worst->instability = unstable;
+        worst->chaos = chaos;
         worst->unstable[0] = k;
         worst->unstable[1] = outer;
     }
-    bv_consider(stability_ratio(&system->a->lasting->trial, unstable),
+    /* Averaging stops at the line in any case, for its crossing to be logged. */
+    bv_consider(a->lasting->trial.ratio > 0 ? bv_min(by_line, chaos) : by_line,
                 "the orbits are too close to be stable", outer, worst);
+    double in_one_orbit =
+        bv_max(swing / MOST_OUTER_SWING, inner_swing(&inner, around.mass[1], around.a * (1 - E)));
+    worst->is_marginal = worst->is_marginal || bv_max(in_one_orbit, coupling / MOST_COUPLING) > 1;
+    if (!a->accuracy.for_whole_life) /* this one does not pass with the peak of a cycle */
+        in_one_orbit = bv_max(in_one_orbit, coupling / MOST_COUPLING);
     bv_consider(resonance(&inner, &around), "two orbits are near a resonance", outer, worst);
-    bv_consider(bv_max(bv_max(swing / MOST_OUTER_SWING, coupling / MOST_COUPLING),
-                       inner_swing(&inner, around.mass[1], around.a * (1 - E))),
-                "an orbit changes too much within the one around it", outer, worst);
+    bv_consider(in_one_orbit, "an orbit changes too much within the one around it", outer, worst);
 }
 
 static void consider_group(const bv_configuration *system, int k, int other, bv_validity *worst)
@@ -166,13 +227,18 @@ void bv_update_stability_trial(const bv_averager *a, const bv_validity *validity
     }
     const int k = validity->unstable[0], outer = validity->unstable[1];
     const double ratio = a->now.orbit[outer].size / a->now.orbit[k].size;
+    bv_note_chance(a->sim, BV_HUNG_ON_CHAOS);
     if (trial->ratio == 0) {
         a->sim->progress.unstable[0] = 1 + a->orbit[k].body[0];
         a->sim->progress.unstable[1] = 1 + a->orbit[outer].body[!bv_side_holding(a, outer, k)];
     }
-    if (!(fabs(ratio / (trial->ratio + TINY) - 1) < TRIAL_DRIFT) || trial->passed != 0) {
+    if (validity->chaos < (a->sim->progress.averaging == BV_STEPPING ? STARTING_MARGIN : 1)) {
         trial->ratio = ratio;
-        trial->until = t + TRIAL_ORBITS * a->now.orbit[outer].period;
+        trial->passed = 1;
+    } else if (!(fabs(ratio / (trial->ratio + TINY) - 1) < TRIAL_DRIFT) || trial->passed != 0) {
+        trial->ratio = ratio;
+        const double period = a->now.orbit[outer].period;
+        trial->until = t + TRIAL_LIBRATIONS * sqrt(BV_TAU * period / a->now.orbit[k].forcing);
         trial->passed = 0;
     } else if (t >= trial->until && (ages || validity->instability < 1 - TRIAL_DRIFT)) {
         trial->tolerated = (1 + TRIAL_DRIFT) * validity->instability;

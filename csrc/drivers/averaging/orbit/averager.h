@@ -70,6 +70,8 @@ typedef struct {
 
     /* Of -ln(1 - e), over the last cycles: the least, the greatest, and the lowest of the peaks. */
     double least, greatest, lowest_peak;
+
+    double least_limit; /* of bv_limit_by_shape() over the cycles; 0 if unknown */
 } bv_cycles;
 
 /* The trial of a triple that is unstable by the criterion (stability.c). */
