@@ -120,20 +120,34 @@ def _adapt_ages(draft: Draft) -> None:
 
 
 def _adapt_kick(draft: Draft, k: str) -> None:
-    """A value outside its range, such as -100, asks COSMIC for a draw."""
-    numbers = draft.numbers
-    speed = numbers.get(f"natal_kick_{k}")
-    if speed is not None and (given := speed >= 0).any():
-        draft.column(f"kick{k}")[given] = speed[given]
-        phi, theta = draft.column(f"phi_{k}"), draft.column(f"theta_{k}")
-        if (given & ((np.abs(phi) <= 90) | (theta >= 0))).any():
-            draft.note(
-                f"natal_kick_{k} is used as the speed of that kick, but its direction is drawn: "
-                f"phi_{k} and theta_{k} are not used."
-            )
-    phase = numbers.get(f"mean_anomaly_{k}")
-    if phase is not None and (given := (phase >= 0) & (phase <= 360)).any():
-        draft.column(f"phase{k}")[given] = phase[given]
+    """A value outside its range, such as -100, asks COSMIC for a draw.
+
+    COSMIC measures theta from the star's pericentre, and our axes turn with the star.
+    """
+    speed, phi, theta, phase = (
+        draft.column(f"{name}_{k}") for name in ("natal_kick", "phi", "theta", "mean_anomaly")
+    )
+    has_speed, has_phi = speed >= 0, np.abs(phi) <= 90
+    has_theta, has_phase = ((angle >= 0) & (angle <= 360) for angle in (theta, phase))
+    is_whole = has_speed & has_phi & has_theta & has_phase
+    if has_phase.any():
+        draft.column(f"phase{k}")[has_phase] = phase[has_phase]
+    if (is_speed := has_speed & ~is_whole).any():
+        draft.column(f"kick{k}")[is_speed] = speed[is_speed]
+    if ((has_phi | has_theta) & ~is_whole).any():
+        draft.note(
+            f"phi_{k} and theta_{k} are used only together, with natal_kick_{k} and "
+            f"mean_anomaly_{k}. Elsewhere the direction of the kick is drawn."
+        )
+    if is_whole.any():
+        up, around = np.radians(phi), np.radians(theta - phase)
+        direction = np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)
+        for axis, part in zip("xyz", direction, strict=True):
+            draft.column(f"kick{k}_{axis}")[is_whole] = (speed * part)[is_whole]
+        draft.note(
+            "COSMIC's kicks are used. Their directions are exact where the orbit is circular at "
+            "the supernova, and elsewhere are turned by the true anomaly less the mean one."
+        )
 
 
 def _adapt_settings(draft: Draft) -> None:
