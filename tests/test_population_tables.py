@@ -168,6 +168,8 @@ def test_a_partition_gives_its_value_to_its_rows(tmp_path):
     frame.to_parquet(tmp_path, partition_cols=["Z", "winds"])
     births = evolve_population(tmp_path).births.sort_values(["Z", "m1"])
     assert births[list(frame)].to_numpy().tolist() == frame.to_numpy().tolist()
+    with pytest.warns(BinevoWarning, match="says 'Z=0.0001', which is not used"):
+        evolve_population(tmp_path / "Z=0.0001")
 
 
 def test_a_null_is_a_blank_and_a_long_label_is_kept(tmp_path):

@@ -192,7 +192,7 @@ def _remarked_units(
         value = re.fullmatch(r"\W*(\w+)\s*[=:]\s*[-+.]?\d[\d.e+-]*(?: \S+)?", remark, re.I)
         if value and (argument := _NAMES.get(key_of(value[1]))) and argument not in chosen:
             if argument not in ("seed", STREAM):  # these mostly tell how the table was drawn
-                note(f"The table's header says {remark!r}, which is not used. Make it a column.")
+                note(f"The table says {remark!r}, which is not used. Make it a column.")
             continue
         words, unit, is_formal = unit_in_remark(remark) or ([], "", False)
         if is_no_unit(unit):
@@ -202,7 +202,7 @@ def _remarked_units(
             for argument in arguments:
                 found.setdefault(argument, []).append(unit)
         elif arguments and is_formal:
-            note(f"The table's header says {remark!r}, but that unit is not understood or used.")
+            note(f"The table says {remark!r}, but that unit is not understood or used.")
     return found
 
 

@@ -79,11 +79,12 @@ def _format_1_bytes(block: Block) -> bytes:
 class Survey:
     """A table that has been read through: its `count` of rows, and the `digests` of its columns.
 
-    `size` is the number of rows to a block, which `size_for` gives for a count.
+    `size` is the number of rows to a block, which `size_for` gives for a count. That raises for a
+    count that is too large, and so is asked while a file of text is still being read.
     """
 
     def __init__(self, births: Births, size_for: Callable[[int], int]) -> None:
-        self._births = births
+        self._births, self._size_for = births, size_for
         self.size = _FIRST_SIZE if births.count is None else size_for(births.count)
         self._read()
         if (size := size_for(self.count)) != self.size:
@@ -105,6 +106,8 @@ class Survey:
             self._blocks.append(_block_digest(encoded, block.size))
             format_1.update(_format_1_bytes(block))
             self.count += block.size
+            if self._births.count is None:
+                self._size_for(self.count)
         self.digests = {name: digests[name].hexdigest() for name in sorted(digests)}
         self.format_1_digest = format_1.hexdigest()
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import contextlib
+import itertools
 import json
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -137,6 +138,10 @@ def open_parquet(name: str) -> list[ArrowTable]:
         shards = []
         for path in sorted(files, key=lambda file: (len(file), file)):
             shards.append(_open_shard(path, _partition(os.path.relpath(path, name))))
+        # One partition by itself has lost the key of its folder, which its reader may want to know.
+        above = os.path.abspath(name).split(os.sep)[: None if os.path.isdir(name) else -1]
+        keys = itertools.takewhile(lambda folder: "=" in folder, reversed(above))
+        shards[0].remarks += map(unquote, keys)
         return shards
     except FileError:
         raise
