@@ -16,6 +16,8 @@ struct bv_plan {
     /* The driver that takes steps, and its settings in force. */
     bv_driver_id stepper;
     double epsilon, min_dt, *dt;
+    double
+        iteration_error; /* that a step may keep, relative to its rates; 0 to go on to rounding */
 
     bool averaging_has_begun; /* under this plan */
 
@@ -34,6 +36,12 @@ static inline bool bv_evolves(const bv_sim *sim)
 static inline bool bv_ages(const bv_sim *sim)
 {
     return sim->plan->all.traits & BV_AGES;
+}
+
+/* Whether bodies change with no orbit among them, so that long steps are of use there too. */
+static inline bool bv_changes_alone(const bv_sim *sim)
+{
+    return sim->plan->all.traits & BV_CHANGES_STATE;
 }
 
 /* Keep the state before a step, and return to it. */

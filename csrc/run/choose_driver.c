@@ -45,7 +45,7 @@ bool bv_wants_averaging(bv_sim *sim, double t)
     const char *why = bv_why_never_averaged(sim, t);
     if (why)
         warn_never(sim, why);
-    else if (period == 0 && sim->progress.orbits == 0 && !bv_ages(sim))
+    else if (period == 0 && sim->progress.orbits == 0 && !bv_changes_alone(sim))
         warn_never(sim,
                    sim->n < 2 ? "averaging needs two bodies or more" : "the bodies are not bound");
     if (why || sim->set.averaging == BV_AVERAGING_ON || bv_ages(sim))
@@ -67,7 +67,7 @@ static bv_status try_averaging(bv_sim *sim, double t)
 {
     bv_progress *progress = &sim->progress;
     const double period = bv_shortest_period(sim);
-    const bool alone = sim->n > 0 && period == 0 && bv_ages(sim);
+    const bool alone = sim->n > 0 && period == 0 && bv_changes_alone(sim);
     if (!alone && (period == 0 || progress->orbits < progress->retry_at ||
                    (t - sim->set.t < FEWEST_ORBITS * period && !bv_ages(sim))))
         return BV_OK;

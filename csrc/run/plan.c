@@ -160,8 +160,11 @@ static void match_precision(const bv_sim *sim)
     if (sim->n > 2 && sim->n <= BV_MOST_NESTED && bv_ages(sim) &&
         sim->set.averaging != BV_AVERAGING_OFF &&
         sim->set.averaging_tolerance > BV_DEFAULT_TOLERANCE &&
-        sim->plan->epsilon == BV_DEFAULT_EPSILON)
-        sim->plan->epsilon = bv_min(sim->set.averaging_tolerance, COARSEST_EPSILON);
+        sim->plan->epsilon >= BV_DEFAULT_EPSILON) {
+        const double epsilon = sim->plan->epsilon =
+            bv_max(sim->plan->epsilon, bv_min(sim->set.averaging_tolerance, COARSEST_EPSILON));
+        sim->plan->iteration_error = epsilon * epsilon; /* about the error of such a step itself */
+    }
 }
 
 bv_status bv_make_plan(bv_sim *sim, bv_effect *extra)

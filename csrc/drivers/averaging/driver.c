@@ -25,6 +25,7 @@ const bv_state_field bv_averaging_state[] = {{BV_STATE(bv_mean, y), BV_FINITE},
                                              {BV_STATE(bv_mean, contraction), BV_AT_LEAST_0},
                                              {BV_STATE(bv_mean, first_order), BV_UP_TO(1)},
                                              {BV_STATE(bv_mean, last_kink), BV_FINITE},
+                                             {BV_STATE(bv_mean, was_cut_short), BV_UP_TO(1)},
                                              {BV_STATE(bv_mean, growth), BV_AT_LEAST_0},
                                              {BV_STATE(bv_mean, jacobian_age), -1, 1e6, 1},
                                              {BV_STATE(bv_mean, means_in_time), BV_UP_TO(1)},
@@ -155,7 +156,7 @@ static bv_status step_lone(bv_averager *a, bv_step *step)
     const bool recoils =
         a->orbits && a->mean->precessing == 0 && (a->sim->plan->all.traits & BV_CHANGES_MASS);
     const recoil before = recoils ? recoil_of(a) : (recoil){0};
-    BV_TRY(bv_step_mean(a, step->longest, &step->taken));
+    BV_TRY(bv_advance_mean(a, step->longest, &step->taken));
     if (recoils && step->taken > 0)
         bv_push_origin(a->sim, a->sim->set.t + step->taken,
                        recoil_in_step(before, recoil_of(a), step->taken));
@@ -166,11 +167,7 @@ static bv_status step_lone(bv_averager *a, bv_step *step)
 static bv_status step_compound(bv_averager *a, bv_step *step)
 {
     const bv_start_of_step before = bv_note_start(a);
-    step->taken = 0;
-    if (a->orbits && a->now.kink >= 0)
-        BV_TRY(bv_step_explicitly(a, step->longest, &step->taken));
-    if (step->taken == 0)
-        BV_TRY(bv_step_mean(a, step->longest, &step->taken));
+    BV_TRY(bv_advance_mean(a, step->longest, &step->taken));
     if (step->taken == 0)
         return BV_OK;
     const double t = a->sim->set.t + step->taken;

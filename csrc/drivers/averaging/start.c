@@ -229,7 +229,7 @@ bv_status bv_begin_averaging(bv_sim *sim, const char **refusal)
         if (bv_average_at(a, a->mean->y, 0, &a->now) && a->now.limit >= 0)
             return BV_OK;
     }
-    if (sim->n > 1 && bv_shortest_period(sim) == 0 && !bv_ages(sim)) {
+    if (sim->n > 1 && bv_shortest_period(sim) == 0 && !bv_changes_alone(sim)) {
         *refusal = "the bodies are not bound";
         return BV_OK;
     }

@@ -310,7 +310,8 @@ INLINE solution solve(shape s, bv_sim *sim, double h, body_rates *rates)
         LONG_TRANSIENT = 6
     }; /* in which a change may grow */
     bv_plan *plan = sim->plan;
-    const double unbiased = plan->all.traits & (BV_DISSIPATES | BV_CHANGES_MASS) ? 1e-18 : 3e-22;
+    const double unbiased = plan->iteration_error +
+                            (plan->all.traits & (BV_DISSIPATES | BV_CHANGES_MASS) ? 1e-18 : 3e-22);
     const double rounding = 1e-17, noise = 1e-9;
     double last = 0;
     for (int iteration = 1; iteration <= MOST_ITERATIONS; iteration++) {

@@ -101,10 +101,11 @@ typedef struct {
     double step, steps;                      /* the next step, and how many were taken */
     double last_step, last_error, last_kink; /* the last is from the start of that step */
     double z[STAGES][MOST_VARIABLES];        /* of the last step, unless that is 0 */
-    double contraction;  /* that the next step may expect of Newton's iteration; 0 if unknown */
-    double first_order;  /* 1 while the periodic parts are too small to need a second pass */
-    double growth;       /* the speed of the fastest growing mode; 0 for none */
-    double jacobian_age; /* in steps; negative when there is none */
+    double contraction;   /* that the next step may expect of Newton's iteration; 0 if unknown */
+    double first_order;   /* 1 while the periodic parts are too small to need a second pass */
+    double was_cut_short; /* 1 if the last step ended at the time asked for */
+    double growth;        /* the speed of the fastest growing mode; 0 for none */
+    double jacobian_age;  /* in steps; negative when there is none */
 
     /* 1 if the periodic parts have a mean of 0 over time, and not over the longitude. Only so do
      * they leave the apocentre of a very eccentric orbit where it is. */

@@ -281,7 +281,7 @@ static double factor_after_no_solution(const trial *t)
     return AFTER_DIVERGENCE;
 }
 
-bv_status bv_step_mean(bv_averager *a, double longest, double *taken)
+bv_status bv_step_implicitly(bv_averager *a, double longest, double *taken)
 {
     bv_mean *mean = a->mean;
     trial t;

@@ -24,8 +24,12 @@ static inline double bv_work_of_step(const bv_averager *a)
 
 /* Takes one step of at most `longest`, and gives its length in `taken`: 0 if the only steps that
  * would do are shorter than an orbit. It ends just past a boundary, if it meets one. */
-#define bv_step_mean BV_BUILT(bv_step_mean)
-bv_status bv_step_mean(bv_averager *a, double longest, double *taken);
+#define bv_advance_mean BV_BUILT(bv_advance_mean)
+bv_status bv_advance_mean(bv_averager *a, double longest, double *taken);
+
+/* The same by the implicit method (implicit.c). */
+#define bv_step_implicitly BV_BUILT(bv_step_implicitly)
+bv_status bv_step_implicitly(bv_averager *a, double longest, double *taken);
 
 /* The same by an explicit method (explicit.c), which gives 0 for a step that it leaves to that. */
 #define bv_step_explicitly BV_BUILT(bv_step_explicitly)
