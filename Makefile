@@ -8,7 +8,7 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-c
 PYTEST := $(BIN)/python -m pytest -q -n auto
 
 # The kernels are built once for each instruction set.
-CORE := $(sort $(shell find csrc/numerics csrc/core csrc/stars csrc/api csrc/lives -name "*.c"))
+CORE := $(sort $(shell find csrc/numerics csrc/core csrc/stars csrc/recipes csrc/api csrc/lives -name "*.c"))
 KERNELS := $(sort $(shell find csrc/effects csrc/drivers csrc/run -name "*.c"))
 HEADERS := $(sort $(shell find csrc -name "*.h" -o -name "*.def"))
 C_TESTS := tests/c/main.c $(wildcard tests/c/test_*.c)

@@ -54,8 +54,10 @@ setup(
     ext_modules=[
         Extension(
             "binevo._native",
-            sources=files("numerics/*.c", "core/*.c", "stars/**/*.c", "api/*.c", "lives/*.c"),
-            depends=files("**/*.h", "*/*.def") + KERNELS,
+            sources=files(
+                "numerics/*.c", "core/*.c", "stars/**/*.c", "recipes/*.c", "api/*.c", "lives/*.c"
+            ),
+            depends=files("**/*.h", "**/*.def") + KERNELS,
             include_dirs=["csrc", "csrc/include"],
             libraries=["m"],
         )

@@ -19,7 +19,7 @@ import numpy as np
 from timing import heading, row
 
 import binevo
-from binevo._lives.columns import TOLERANCE
+from binevo._lives.run import TOLERANCE
 
 SHOWN = 5
 SAME = 1e-3  # for the final masses and separations

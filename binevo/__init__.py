@@ -21,6 +21,7 @@ from ._base.vectors import spherical_to_xyz, xyz_to_spherical
 from ._batch.faults import Failure
 from ._ensemble.results import Ensemble
 from ._ensemble.run import run_ensemble
+from ._lives.columns import Column, columns
 from ._lives.evolving import evolve_population
 from ._lives.life import Life, evolve
 from ._lives.population import Population
@@ -34,8 +35,10 @@ from ._sim.extras import Extras, Force, Operator
 from ._sim.history import History
 from ._sim.interpolator import Interpolator
 from ._sim.orbits import Orbit
+from ._sim.own_recipes import Collapse, StarState
 from ._sim.particle import Particle
 from ._sim.physics import Physics
+from ._sim.recipes import Recipe, recipes
 from ._sim.simulation import Simulation
 from ._sim.star import Star
 from ._tables.mesa import MesaData, read_mesa
@@ -51,7 +54,9 @@ __all__ = [
     "BinevoWarning",
     "BodyGoneError",
     "BusyError",
+    "Collapse",
     "Collision",
+    "Column",
     "EffectInfo",
     "Ensemble",
     "Escape",
@@ -73,11 +78,14 @@ __all__ = [
     "Particle",
     "Physics",
     "Population",
+    "Recipe",
     "Rotation",
     "Simulation",
     "Star",
+    "StarState",
     "StellarType",
     "Track",
+    "columns",
     "constants",
     "effects",
     "evolve",
@@ -85,6 +93,7 @@ __all__ = [
     "instruction_set",
     "merger_rates",
     "read_mesa",
+    "recipes",
     "run_ensemble",
     "sample_binaries",
     "sample_triples",

@@ -8,71 +8,64 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from . import BinevoError, Physics, __version__, evolve
+import numpy as np
+
+from . import BinevoError, __version__, columns, evolve, recipes
 from ._demo import report
-from ._lives.columns import DEFAULTS, TOLERANCE, UNITS
+from ._physics_options import add_physics, flags, help_for, physics_from
 from ._plots.files import checked_format, save_figure
-from ._population_commands import add_commands
-from ._sim.catalogue import PHYSICS
-from ._sim.physics import FIELDS, RECIPES
+from ._population_commands import add_commands, numbers_in, words_in, write_aligned
+from ._sim.catalogue import LIFE_ARGUMENTS
 
-_MEANINGS = {
-    "m1": "mass of star 1",
-    "m2": "mass of star 2",
-    "P": "period",
-    "a": "semi-major axis, in place of the period",
-    "e": "eccentricity",
-    "Z": "metallicity",
-    "age": "age at which to stop",
-    "m3": "mass of a third star",
-    "P_out": "its period",
-    "a_out": "its semi-major axis",
-    "e_out": "its eccentricity",
-    "inc": "angle between the two orbits",
-    "omega": "argument of the inner pericentre",
-    "omega_out": "argument of the outer pericentre",
-} | {f"type{k}": f"stellar type that star {k} starts as" for k in (1, 2, 3)}
+# A kick's components are given as three numbers after its own option.
+_BIRTH = {
+    name: entry for name, entry in LIFE_ARGUMENTS.items() if not name.endswith(("_x", "_y", "_z"))
+}
 
 
-def _flags(name: str) -> list[str]:
-    return list(dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}"]))
+def _add_birth(parser: argparse.ArgumentParser) -> None:
+    for name, entry in _BIRTH.items():
+        text = help_for(entry.purpose, entry.unit, entry.default)
+        kind: dict[str, Any] = {"type": float, "metavar": "X", "required": name == "m1"}
+        if name.startswith("kick"):
+            kind, text = {"nargs": "+", "metavar": "X"}, f"{text}; or its three components"
+        parser.add_argument(*flags(name), help=text, **kind)
 
 
-def _help(meaning: str, unit: str, default: object) -> str:
-    shown = f"{default:g}" if isinstance(default, float) else default
-    return f"{meaning}{f', in {unit}' if unit else ''}{f' ({shown})' if shown is not None else ''}"
-
-
-def _add_physics(parser: argparse.ArgumentParser) -> None:
-    group, usual = parser.add_argument_group("physics, with the defaults in brackets"), Physics()
-    for name in FIELDS:
-        entry = PHYSICS[name]
-        kind: dict[str, Any] = {"type": int if entry.type == "integer" else float, "metavar": "X"}
-        if name in RECIPES:
-            kind = {"choices": [recipe or "none" for recipe in RECIPES[name]], "type": str.lower}
-        elif entry.type == "switch":
-            kind = {"action": argparse.BooleanOptionalAction}
-        text = _help(entry.purpose, entry.unit, getattr(usual, name))
-        group.add_argument(*_flags(name), help=text, **kind)
-    text = _help("relative error allowed in a step", "", TOLERANCE)
-    group.add_argument("--tolerance", type=float, metavar="X", help=text)
-
-
-def _physics(options: argparse.Namespace) -> Physics:
-    given = {name: value for name in FIELDS if (value := getattr(options, name)) is not None}
-    fields: dict[str, Any] = {k: None if value == "none" else value for k, value in given.items()}
-    return Physics(**fields)
+def _print_table(title: str, table: Any) -> None:
+    print(f"\n{title}")
+    write_aligned({name: np.asarray(table[name]) for name in table}, sys.stdout)
 
 
 def _evolve(options: argparse.Namespace) -> int:
     if options.plot is not None:
         checked_format(options.plot)
-    birth = {name: getattr(options, name) for name in UNITS}
-    life = evolve(**birth, physics=_physics(options), tolerance=options.tolerance)
+    given = {name: getattr(options, name) for name in _BIRTH}
+    for name in given:
+        if isinstance(given[name], list):
+            kick = numbers_in(given[name], f"--{name}")
+            given[name] = kick[0] if len(kick) == 1 else kick
+    names = options.columns and words_in(options.columns)
+    given |= {"columns": "all" if names == ["all"] else names}
+    given |= {"at": options.at and numbers_in(options.at, "--at")}
+    life = evolve(**given, physics=physics_from(options), tolerance=options.tolerance)
     print(life, flush=True)
+    if options.columns:
+        _print_table("Events", life.events)
+        _print_table("Final state", {name: [value] for name, value in life.final.items()})
+    if options.at:
+        _print_table("Snapshots", life.snapshots)
     if options.plot is not None:
         save_figure(report.draw_life(life), options.plot)
     return 0
+
+
+def _printing(listing: Callable[[], object]) -> Callable[[argparse.Namespace], int]:
+    def run(options: argparse.Namespace) -> int:
+        print(listing())
+        return 0
+
+    return run
 
 
 def _demo(options: argparse.Namespace) -> int:
@@ -93,13 +86,15 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     one = command("evolve", _evolve, "follow a star, a binary or a triple, and list its events")
-    for name, unit in UNITS.items():
-        text = _help(_MEANINGS[name], unit, DEFAULTS.get(name))
-        one.add_argument(*_flags(name), type=float, metavar="X", required=name == "m1", help=text)
+    _add_birth(one)
+    one.add_argument("--columns", nargs="+", metavar="NAME", help="more columns, or all")
+    one.add_argument("--at", nargs="+", metavar="AGE", help="ages of snapshots, in Myr")
     one.add_argument("--plot", metavar="PATH", help="draw the life, as .png, .pdf or .svg")
-    _add_physics(one)
+    add_physics(one)
 
-    add_commands(command, _add_physics, _physics)
+    add_commands(command, add_physics, physics_from)
+    command("recipes", _printing(recipes), "list the choices of the physics, with their sources")
+    command("columns", _printing(columns), "list the columns that a life can have")
 
     demo = command("demo", _demo, "tell one binary's life, run the examples of Ali-Dib (2026)")
     demo.add_argument(

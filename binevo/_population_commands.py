@@ -107,14 +107,14 @@ def add_commands(
         )
 
 
-def _words(given: Iterable[str]) -> list[str]:
+def words_in(given: Iterable[str]) -> list[str]:
     """A list may have spaces or commas between its items."""
     return [word for words in given for word in words.replace(",", " ").split()]
 
 
-def _numbers(given: Iterable[str], flag: str) -> list[float]:
+def numbers_in(given: Iterable[str], flag: str) -> list[float]:
     try:
-        return [float(word) for word in _words(given)]
+        return [float(word) for word in words_in(given)]
     except ValueError:
         raise ParameterError(f"{flag} takes numbers, not {' '.join(given)!r}.") from None
 
@@ -134,9 +134,9 @@ def _population(options: Options, physics: Any) -> int:
     if options.threads < 1:
         raise ParameterError(f"--threads must be at least 1, not {options.threads}.")
     _check_plot(options)
-    names = options.columns and _words(options.columns)
+    names = options.columns and words_in(options.columns)
     asked = {"columns": "all" if names == ["all"] else names, "timeout": options.timeout}
-    asked |= {"at": options.at and _numbers(options.at, "--at"), "tolerance": options.tolerance}
+    asked |= {"at": options.at and numbers_in(options.at, "--at"), "tolerance": options.tolerance}
     try:
         with ThreadPoolExecutor(options.threads) as pool:
             population = evolve_population(options.table, physics, pool, options.out, **asked)
@@ -157,7 +157,7 @@ def _population(options: Options, physics: Any) -> int:
 def _channels(options: Options) -> int:
     _check_plot(options)
     population = Population.load(options.folder)
-    _give(population.channels(), options.out, _write_aligned)
+    _give(population.channels(), options.out, write_aligned)
     _plot(population, POPULATION_SIZE, options)
     return 0
 
@@ -165,10 +165,10 @@ def _channels(options: Options) -> int:
 def _rates(options: Options) -> int:
     population, redshifts = (
         Population.load(options.folder),
-        _numbers(options.redshifts, "--redshifts"),
+        numbers_in(options.redshifts, "--redshifts"),
     )
     rates = merger_rates(population, redshifts, options.star_formation, by_row=options.by_row)
-    _give(rates, options.out, _write_aligned)
+    _give(rates, options.out, write_aligned)
     return 0
 
 
@@ -215,7 +215,7 @@ def _write_csv(columns: Columns, stream: Any) -> None:
     writer.writerows(zip(*(map(str, values) for values in columns.values()), strict=True))
 
 
-def _write_aligned(columns: Columns, stream: Any) -> None:
+def write_aligned(columns: Columns, stream: Any) -> None:
     padded = []
     for name, values in columns.items():
         cells = [name, *(f"{v:.4g}" if isinstance(v, float) else str(v) for v in values.tolist())]

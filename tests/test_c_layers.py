@@ -10,7 +10,18 @@ import binevo
 
 CSRC = Path(__file__).parents[1] / "csrc"
 # Each may include from those before it.
-LAYERS = ["include", "numerics", "core", "stars", "effects", "drivers", "run", "api", "lives"]
+LAYERS = [
+    "include",
+    "numerics",
+    "core",
+    "stars",
+    "recipes",
+    "effects",
+    "drivers",
+    "run",
+    "api",
+    "lives",
+]
 SOURCES = {
     path.relative_to(CSRC): path.read_text(encoding="utf-8")
     for path in CSRC.rglob("*")

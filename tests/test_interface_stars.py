@@ -72,7 +72,7 @@ def test_a_remnant_with_a_spin_in_other_units():
     ("keywords", "cause"),
     [
         ({}, "needs its mass"),
-        ({"m": 200}, "0.1 to 100"),
+        ({"m": 200}, "0.08 to 150"),
         ({"m": -1}, "positive"),
         ({"m": 1, "Z": 0.1}, "Z = 0.1"),
         ({"m": 1, "age": -1}, "age"),

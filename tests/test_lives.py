@@ -201,7 +201,7 @@ def test_the_printed_table_has_a_line_for_each_event(monkeypatch):
         ({"m2": None}, r"m2 \(in Msun\)"),
         ({"m1": None}, r"m1 \(in Msun\)"),
         ({"m1": -1}, "m1 = -1 Msun"),
-        ({"m2": 150}, "m2 = 150 Msun.*0.1 to 100"),
+        ({"m2": 151}, "m2 = 151 Msun.*0.08 to 150"),
         ({"m2": "one"}, r"m2 \(in Msun\)"),
         ({"P": -3}, "P must be positive.*days"),
         ({"P": math.nan}, r"P \(in day"),

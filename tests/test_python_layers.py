@@ -21,7 +21,7 @@ LAYERS = [
     {"_lives"},
     {"_pickles"},
     {""},
-    {"_demo", "_population_commands"},
+    {"_demo", "_physics_options", "_population_commands"},
     {"__main__"},
 ]
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}

@@ -15,6 +15,11 @@ extern "Python" {
     int binevo_operate(void *, int, double);
     int binevo_collide(void *, int, int);
     int binevo_heartbeat(void *);
+    double binevo_lambda_ce(void *, const bv_star_summary *);
+    double binevo_winds(void *, const bv_star_summary *);
+    double binevo_stability(void *, const bv_star_summary *, const bv_star_summary *);
+    double binevo_remnants(void *, const bv_collapse *);
+    int binevo_kicks(void *, const bv_collapse *, double *);
 }
 """
 ffi.cdef(declarations + callbacks)

@@ -1,92 +1,118 @@
-"""The columns of births and of results, as the C library lays them out."""
+"""The arguments and the columns of a life, from the tables of the C library."""
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.errors import MissingPackageError
+from .._base.errors import MissingPackageError, ParameterTypeError
+from .._base.listing import Listing, aligned
 from .._base.system import optional
-from .._base.units import SOLAR
-from .._base.values import Array, number
-from .._native import ffi, lib
-from .._sim.engine import Engine
+from .._base.values import Array
+from .._native import lib
+from .._sim.catalogue import LIFE_ARGUMENTS, text
 from .._sim.events import KINDS
-from .._sim.physics import Physics
-from .._sim.simulation import Simulation
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
-# The `averaging_tolerance` of a life, unless its caller gives another.
-TOLERANCE = 1e-5
+UNITS = {name: entry.unit for name, entry in LIFE_ARGUMENTS.items()}
+DEFAULTS = {name: e.default for name, e in LIFE_ARGUMENTS.items() if e.default is not None}
 
-BIRTH = tuple(name for name, _ in ffi.typeof("bv_birth").fields)
-ROW = tuple(name for name, _ in ffi.typeof("bv_life_row").fields)
-DEFAULTS = {name: getattr(lib.bv_default_birth(1), name) for name in ("e", "Z", "age", "e_out")}
-UNITS = dict.fromkeys(BIRTH, "") | {"age": "Myr"}
-UNITS |= dict.fromkeys(("m1", "m2", "m3"), "Msun") | dict.fromkeys(("P", "P_out"), "day")
-UNITS |= dict.fromkeys(("a", "a_out"), "Rsun") | dict.fromkeys(("inc", "omega", "omega_out"), "deg")
+_KINDS = {
+    lib.BV_NUMBER_COLUMN: "number",
+    lib.BV_TYPE_COLUMN: "type",
+    lib.BV_LABEL_COLUMN: "label",
+}
 
-OF_A_BINARY = ROW[ROW.index("age") : ROW.index("type3")]
-OF_A_TRIPLE = ROW[ROW.index("age") :]
+
+class Column(NamedTuple):
+    """One column of a life, with its `name`, `unit` and `meaning`.
+
+    Its `kind` is "number", "type" or "label", and the `labels` are those that it can hold. It has a
+    value in a life of at least so many `stars`. A `usual` one is there without being asked for.
+    """
+
+    name: str
+    unit: str
+    meaning: str
+    kind: str
+    labels: tuple[str, ...]
+    stars: int
+    usual: bool
+
+
+def _read_columns() -> dict[str, Column]:
+    found: dict[str, Column] = {}
+    while info := lib.bv_life_column(len(found)):
+        labels: list[str] = []
+        while info.label_of and (label := info.label_of(len(labels))):
+            labels.append(text(label))
+        name, unit, meaning = text(info.name), text(info.unit), text(info.meaning)
+        kind, usual = _KINDS[info.kind], bool(info.is_usual)
+        found[name] = Column(name, unit, meaning, kind, tuple(labels), info.stars, usual)
+    return found
+
+
+def _table(entries: Iterable[Column]) -> str:
+    return aligned([("name", "unit", "meaning"), *(entry[:3] for entry in entries)])
+
+
+COLUMNS: Listing[Column] = Listing("column", _read_columns(), _table)
+USUAL = tuple(name for name, column in COLUMNS.items() if column.usual)
+
+# What each row from the C library starts with. The columns that were asked for follow.
+ROW = ("life", "event", "star", *USUAL)
 EVENT = ROW.index("event")
 
 
-def new_simulation(physics: Physics, tolerance: float) -> Simulation:
-    """An empty simulation that is ready for a life."""
-    sim = Simulation()
-    sim.units, sim.physics, sim.averaging_tolerance = SOLAR, physics, tolerance
-    # Where a life is stepped, rounding would be far finer than the rest of it.
-    sim.ri_ias15.epsilon = max(sim.ri_ias15.epsilon, min(tolerance, TOLERANCE) / 10)
-    return sim
+def columns() -> Mapping[str, Column]:
+    """Every column that a life can have, by name, with its unit and its meaning.
+
+    Print the result for a table. Ask `evolve` for any of them with `columns=`.
+    """
+    return COLUMNS
 
 
-def checked_tolerance(tolerance: Any) -> float:
-    """The tolerance that was given, or for None the default."""
-    value = TOLERANCE if tolerance is None else number(tolerance, "tolerance")
-    if tolerance is not None:
-        Engine().set("averaging_tolerance", value)
-    return value
+def _of_life(names: Iterable[str], triple: bool) -> tuple[str, ...]:
+    return tuple(name for name in names if triple or COLUMNS[name].stars < 3)
 
 
-@contextlib.contextmanager
-def new_lives(engine: Engine) -> Iterator[Any]:
-    """An empty `bv_lives *`, which is freed on leaving."""
-    lives = ffi.new("bv_lives *")
-    try:
-        yield lives
-    finally:
-        engine.ask(lib.bv_free_lives, lives)
+def chosen(names: Any, triple: bool) -> tuple[str, ...]:
+    """The columns besides the usual ones: for None, "all", a name, or several."""
+    if names is None:
+        return ()
+    if isinstance(names, str):
+        names = _of_life(COLUMNS, triple) if names == "all" else [names]
+    if not isinstance(names, Iterable):
+        raise ParameterTypeError(f'columns must be a list of names, or "all", not {names!r}.')
+    found = dict.fromkeys(COLUMNS[name].name for name in names)
+    return tuple(name for name in found if name not in _of_life(USUAL, triple))
 
 
-def rows_of(lives: Any) -> Array:
-    """A copy of the rows of a `bv_lives *`, with the columns of `ROW`."""
-    if not lives.row_count:
-        return np.empty((0, len(ROW)))
-    data = ffi.buffer(lives.rows, lives.row_count * ffi.sizeof("bv_life_row"))
-    return np.frombuffer(data).reshape(-1, len(ROW)).copy()
+def _typed(column: Column, values: Array) -> NDArray[Any]:
+    if column.kind == "label":
+        return np.array(column.labels, dtype=object).take(np.nan_to_num(values).astype(int))
+    return values.astype(np.int64 if column.kind == "type" else np.float64)
 
 
-def states(rows: Array, triple: bool) -> Columns:
-    """The stars and their orbits in these rows."""
-    return {
-        name: rows[:, ROW.index(name)].astype(np.int64 if name.startswith("type") else np.float64)
-        for name in (OF_A_TRIPLE if triple else OF_A_BINARY)
-    }
+def states(rows: Array, triple: bool, extra: Sequence[str] = ()) -> Columns:
+    """The stars and their orbits in these rows, which have the `extra` columns."""
+    places = {name: place for place, name in enumerate((*ROW, *extra))}
+    names = (*_of_life(USUAL, triple), *extra)
+    return {name: _typed(COLUMNS[name], rows[:, places[name]]) for name in names}
 
 
-def events(rows: Array, triple: bool) -> Columns:
+def events(rows: Array, triple: bool, extra: Sequence[str] = ()) -> Columns:
     """The same for rows that are events, with what happened and to which star."""
     kinds = np.array(KINDS, dtype=object)[rows[:, EVENT].astype(int)]
     star = rows[:, ROW.index("star")].astype(np.int64)
-    return states(rows, triple) | {"event": kinds, "star": star}
+    return states(rows, triple, extra) | {"event": kinds, "star": star}
 
 
 def as_table(columns: Columns) -> DataFrame | Columns:

@@ -18,9 +18,9 @@ from .._sim.physics import Physics, checked_physics
 from . import manifest
 from .births import Births
 from .chunks import Job, Tables, Task, with_births
-from .columns import checked_tolerance
 from .population import Population, assemble
 from .rows import Request
+from .run import checked_tolerance
 from .schedule import Schedule
 from .shards import FORMAT, InFolder, InMemory, Store
 from .survey import MOST_ROWS, Survey

@@ -8,7 +8,8 @@ from typing import Any
 
 from .._base.errors import ParameterError
 from .._io.archive import entry
-from .._sim.physics import FIELDS, Physics
+from .._sim.physics import Physics
+from .._sim.recipes import FIELDS
 from .names import NUMBERS, SETTINGS, STREAM
 from .rows import Request
 from .survey import FORMAT_1_COLUMNS, Survey, recorded

@@ -11,7 +11,7 @@ import numpy as np
 from .._base.errors import ParameterError
 from .._base.units import unit_named
 from .._sim.catalogue import PHYSICS
-from .._sim.physics import FIELDS
+from .._sim.recipes import FIELDS
 from .._tables.header import Vocabulary
 from .._tables.table import Heading, Table
 from .._tables.units import Conversion, conversion, is_no_unit, is_unit, unit_in_remark
@@ -26,14 +26,6 @@ WEIGHT = "weight"
 
 # Every column that holds numbers, and every one that holds a choice for its row, with its unit.
 NUMBERS = {name: unit for name, unit in UNITS.items() if name != "row"} | {STREAM: ""}
-for _k in "123":
-    NUMBERS |= {
-        f"kick{_k}": "km/s",
-        f"phase{_k}": "deg",
-        f"age{_k}": "Myr",
-        f"core_mass{_k}": "Msun",
-    }
-NUMBERS |= {kick + axis: "km/s" for kick in KICKS for axis in AXES}
 SETTINGS = {name: PHYSICS[name].unit if name in PHYSICS else "" for name in FIELDS}
 SETTINGS |= {"physics": "", "tolerance": "", "at": "Myr"}
 

@@ -10,7 +10,8 @@ from .._base.stellar_types import StellarType
 from .._base.values import Array
 from .._native import lib
 from .._sim.events import KINDS
-from .columns import ROW
+from .._sim.physics import Physics, physics_in_words
+from .columns import ROW, UNITS
 
 _MOST_LINES = 200  # of a life whose overflow starts and ends at every pericentre
 _NAMES = dict(enumerate(KINDS)) | {lib.BV_LIFE_START: "start", lib.BV_LIFE_END: "end"}
@@ -19,14 +20,15 @@ _ORBITS = (
     {"a_out": "a_out", "e_out": "e_out", "inc": "inc"},
 )
 _FORMATS = {"e": ".3f", "e_out": ".3f", "inc": ".1f"}
-_UNITS = {"m": " Msun", "P": " days", "a": " Rsun", "i": " deg", "o": " deg"}
 
 
-def title(birth: Mapping[str, float]) -> str:
-    """The stars as they started, in one line."""
-    names = ["m1", "m2", "P", "a", "e", "m3", "P_out", "a_out", "e_out", "inc"]
-    shown = [name for name in [*names, "omega", "omega_out", "Z"] if abs(birth[name]) > 0]
-    return ", ".join(f"{name} = {birth[name]:.6g}{_UNITS.get(name[0], '')}" for name in shown)
+def title(birth: Mapping[str, float], physics: Physics) -> str:
+    """The stars as they started, and their physics, in one line."""
+    names = [name for name in UNITS if name not in ("age", "Z") and not name.startswith("type")]
+    shown = [name for name in [*names, "Z"] if abs(birth.get(name, 0)) > 0]
+    shown += [name for name in names if name.startswith("kick") and birth.get(name) == 0]
+    parts = [f"{name} = {birth[name]:.6g} {UNITS[name].replace('day', 'days')}" for name in shown]
+    return ", ".join([*map(str.rstrip, parts), f"physics = {physics_in_words(physics)}"])
 
 
 def _cell(value: float, form: str) -> str:
@@ -41,7 +43,7 @@ def _cells(rows: Array, stars: int) -> list[list[str]]:
     lines = [heading + list(orbits.values())]
     half, left_out = _MOST_LINES // 2, len(rows) - _MOST_LINES
     for values in rows if left_out <= 0 else [*rows[:half], *rows[-half:]]:
-        row = dict(zip(ROW, values.tolist(), strict=True))
+        row = dict(zip(ROW, values[: len(ROW)].tolist(), strict=True))
         which = f" ({row['star']:.0f})" if row["star"] and stars > 1 else ""
         line = [f"{row['age']:.4f}", _NAMES[int(row["event"])] + which]
         line += [StellarType(int(row[f"type{k}"])).label for k in numbers]
@@ -57,16 +59,16 @@ def _cells(rows: Array, stars: int) -> list[list[str]]:
     return lines
 
 
-def as_text(birth: Mapping[str, float], rows: Array, stars: int) -> str:
-    """Aligned columns under the title."""
+def as_text(caption: str, rows: Array, stars: int) -> str:
+    """Aligned columns under the caption."""
     lines = _cells(rows, stars)
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     sides = [">", *"<" * (1 + stars), *">" * (len(widths) - 2 - stars)]
     forms = [f"{side}{width}" for side, width in zip(sides, widths, strict=True)]
-    return "\n".join([title(birth), *("  ".join(map(format, line, forms)) for line in lines)])
+    return "\n".join([caption, *("  ".join(map(format, line, forms)) for line in lines)])
 
 
-def as_html(birth: Mapping[str, float], rows: Array, stars: int) -> str:
+def as_html(caption: str, rows: Array, stars: int) -> str:
     """The same for a notebook."""
 
     def tagged(tag: str, cells: list[str]) -> str:
@@ -75,6 +77,6 @@ def as_html(birth: Mapping[str, float], rows: Array, stars: int) -> str:
     heading, *lines = _cells(rows, stars)
     body = "".join(tagged("td", line) for line in lines)
     return (
-        f"<table><caption>{html.escape(title(birth))}</caption>"
+        f"<table><caption>{html.escape(caption)}</caption>"
         f"<thead>{tagged('th', heading)}</thead><tbody>{body}</tbody></table>"
     )

@@ -13,10 +13,11 @@ import numpy as np
 
 from .._base.errors import IntegrationError, collected_warnings
 from .._base.values import Array
-from .._native import ffi, lib
+from .._native import lib
 from .._sim.events import KINDS
 from .._sim.history import History, join
 from .._sim.simulation import Simulation
+from .run import request_for
 
 _EVENTS = [kind for kind in KINDS if not kind.startswith("averaging")]
 _PER_LIFE = 400  # samples, spread evenly in time; a triple's cycles get ten times as many
@@ -55,7 +56,8 @@ def sample_life(sim: Simulation, birth: Mapping[str, float], stretches: int) -> 
     engine, age = sim._engine, birth["age"]
     count = max(2, _PER_STRETCH * _MOST_STRETCHES // max(stretches, _MOST_STRETCHES))
     with collected_warnings():  # the first run has given them
-        engine.call(lib.bv_start_life, ffi.new("bv_birth *", dict(birth)))
+        with request_for(birth) as request:
+            engine.call(lib.bv_start_requested_life, request)
         adopt(sim)
         per_life = _PER_LIFE * (10 if sim.N == 3 else 1)
         parts = [sim.copy().record([0.0], progress=False)]

@@ -4,22 +4,29 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.errors import ParameterError
-from .._native import ffi, lib
-from .._sim.physics import FIELDS, Physics, checked_physics
-from . import columns
+from .._native import lib
+from .._sim.physics import Physics, checked_physics
+from .._sim.recipes import FIELDS
+from . import columns, run
 from .births import Births
-from .columns import BIRTH, DEFAULTS, EVENT, ROW, Columns
-from .life import Life, evolve
+from .columns import COLUMNS, EVENT, ROW, UNITS, Columns, chosen
+from .life import Life, life_of
 from .names import STREAM
 
 FAILED_TYPE = -1  # in the final state of a row that failed
+
+
+def _birth_of(row: int, given: Mapping[str, Any]) -> dict[str, float]:
+    birth = {name: value for name, value in given.items() if name in UNITS}
+    stream = given.get(STREAM, math.nan)
+    return birth | {"row": row if math.isnan(stream) else stream}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -34,14 +41,15 @@ class Request:
 
     def asking(self, births: Births, columns: Any, at: Any) -> Request:
         """This request for a table's rows, with more `columns` and snapshots `at` some ages."""
-        if columns is not None or at is not None:
-            raise ParameterError("A life has no more columns or snapshots to give.")
-        return dataclasses.replace(self, triples=births.has_triples)
+        triples = births.has_triples
+        ages = None if at is None else tuple(run.checked_ages(at).tolist())
+        return dataclasses.replace(self, triples=triples, columns=chosen(columns, triples), at=ages)
 
     def life(self, row: int, given: Mapping[str, Any]) -> Life:
         """The life of a row with these arguments."""
-        birth = {name: given[name] for name in BIRTH if not np.isnan(given.get(name, np.nan))}
-        return evolve(**birth, physics=self.physics_for(given), tolerance=self.tolerance)
+        birth = {name: v for name, v in _birth_of(row, given).items() if not math.isnan(v)}
+        tolerance = given.get("tolerance", self.tolerance)
+        return life_of(birth, self.physics_for(given), tolerance, self.columns, self.at)
 
     def physics_for(self, given: Mapping[str, Any]) -> Physics:
         """The physics of a row with these arguments."""
@@ -56,20 +64,16 @@ class RowRunner(contextlib.ExitStack):
     def __init__(self, request: Request) -> None:
         super().__init__()
         self._request, self._lives = request, dict[int, Any]()
+        self._at = None if request.at is None else np.array(request.at)
 
     def run(self, row: int, given: Mapping[str, Any], watch: Callable[[float], None]) -> None:
         """Run the row of this number, with these arguments. `watch` is told the age at times."""
-        for name in given.keys() - {*BIRTH, *FIELDS, STREAM, "physics", "tolerance"}:
-            if not np.isnan(given[name]).all():
-                raise ParameterError(f"A life cannot be given {name}.")
-        tolerance = columns.checked_tolerance(given.get("tolerance", self._request.tolerance))
-        engine = columns.new_simulation(self._request.physics_for(given), tolerance)._engine
-        stream = given.get(STREAM, np.nan)
-        engine.call(lib.bv_physics_set, b"stream", row if np.isnan(stream) else stream)
-        birth = ffi.new("bv_birth *", [given.get(k, DEFAULTS.get(k, np.nan)) for k in BIRTH])
-        with columns.new_lives(engine) as lives:
-            engine.run(watch, lib.bv_evolve, birth, lives)
-            self._lives[row] = columns.rows_of(lives)
+        tolerance = run.checked_tolerance(given.get("tolerance", self._request.tolerance))
+        engine = run.new_simulation(self._request.physics_for(given), tolerance)._engine
+        birth, extra = _birth_of(row, given), self._request.columns
+        with run.request_for(birth, extra, self._at) as request, run.new_table(engine) as table:
+            engine.run(watch, lib.bv_follow_life, request, table)
+            self._lives[row] = run.rows_of(table, extra)
 
     def forget(self) -> None:
         """Drop the life of the last row."""
@@ -77,17 +81,21 @@ class RowRunner(contextlib.ExitStack):
 
     def tables(self, rows: NDArray[np.int64]) -> tuple[Columns, Columns, Columns]:
         """The final state of each of these rows, and the events and snapshots of those that ran."""
-        states = np.concatenate([np.empty((0, len(ROW))), *self._lives.values()])
+        triples, extra = self._request.triples, self._request.columns
+        names = (*ROW, *extra)
+        states = np.concatenate([np.empty((0, len(names))), *self._lives.values()])
         owners = np.repeat(
             np.array(list(self._lives), np.int64), list(map(len, self._lives.values()))
         )
         ends, events = states[:, EVENT] == lib.BV_LIFE_END, states[:, EVENT] >= 0
-        last = np.full((len(rows), len(ROW)), np.nan)
-        last[:, [name.startswith("type") for name in ROW]] = FAILED_TYPE
+        snapshots = states[:, EVENT] == lib.BV_LIFE_SNAPSHOT
+        last = np.full((len(rows), len(names)), np.nan)
+        last[:, [name in COLUMNS and COLUMNS[name].kind == "type" for name in names]] = FAILED_TYPE
         last[np.searchsorted(rows, owners[ends])] = states[ends]
-        triples = self._request.triples
         return (
-            {"row": rows} | columns.states(last, triples),
-            {"row": owners[events]} | columns.events(states[events], triples),
-            {},
+            {"row": rows} | columns.states(last, triples, extra),
+            {"row": owners[events]} | columns.events(states[events], triples, extra),
+            {}
+            if self._at is None
+            else {"row": owners[snapshots]} | columns.states(states[snapshots], triples, extra),
         )

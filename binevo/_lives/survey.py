@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.errors import FileError, ParameterError
-from .._sim.physics import FIELDS
+from .._sim.recipes import FIELDS
 from .births import Births, Block, blank_column
 
 MOST_ROWS = 10**10  # which fill a million shards of each table, and take years of CPU

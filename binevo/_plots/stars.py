@@ -25,9 +25,10 @@ from .history import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-LIFE_SIZE = (11, 6.5)  # inches
+LIFE_SIZE = (11, 7.5)  # inches
 
 _DAYS_PER_MYR = 365.25e6
+_LEAST_TRANSFER = 1e-13  # Msun/yr: a slower flow moves nothing in the age of the universe
 _LABEL_ROOM = 0.05  # between two labels, as a share of the axes
 _TICK_ROOM = 0.04  # the same, between two ages
 # The ticks in each decade, for a range of temperatures up to each ratio. Below the first, they are
@@ -100,7 +101,7 @@ def _tick_temperatures(axes: Any) -> None:
     axes.xaxis.set_minor_formatter(ticker.NullFormatter())
 
 
-def _life_panels(history: Samples) -> list[Panel]:
+def _life_panels(history: Samples, transfer_rates: Array) -> list[Panel]:
     cores = np.where(history.types < StellarType.HELIUM_WHITE_DWARF, history.core_masses, np.nan)
     cores = np.where(cores > 0, cores, np.nan)
     masses = curves_of(history, history.masses)
@@ -122,7 +123,9 @@ def _life_panels(history: Samples) -> list[Panel]:
             (r"radius [$R_\odot$]", "lobe", radii),
         ]
     ]
-    return [panel for panel in panels + orbits if panel.curves]
+    notable = np.where(transfer_rates > _LEAST_TRANSFER, transfer_rates, np.nan)
+    transfer = Panel("transfer\n" r"[$M_\odot$/yr]", curves_of(history, notable))
+    return [panel for panel in [*panels, transfer, *orbits] if panel.curves]
 
 
 def _spaced(places: Array, room: float) -> list[int]:
@@ -134,14 +137,14 @@ def _spaced(places: Array, room: float) -> list[int]:
     return kept
 
 
-def draw_life(figure: Any, history: Samples, title: str) -> None:
-    """The masses, radii and orbit of a history in Rsun, Myr and Msun, beside the diagram.
+def draw_life(figure: Any, history: Samples, transfer_rates: Array, title: str) -> None:
+    """The masses, radii, transfer and orbit of a history in Rsun, Myr and Msun, beside the diagram.
 
     Stages differ in length a millionfold, so the axis of age is stretched: each stretch between two
     events has a width that grows only slowly with its length.
     """
     with np.errstate(divide="ignore", invalid="ignore"):
-        panels = _life_panels(history)
+        panels = _life_panels(history, transfer_rates)
     grid = figure.add_gridspec(1, 2, width_ratios=(1.7, 1))
     column = grid[0].subgridspec(len(panels), 1).subplots(sharex=True, squeeze=False)[:, 0]
     events = [event for event in history.events if not event[1].startswith("averaging")]

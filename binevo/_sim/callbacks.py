@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from .._base.errors import ParameterError, ParameterTypeError
 from .._base.values import switch
 from .._native import ffi, lib
+from . import own_recipes
 from .custom import CustomForce, CustomOperator
 from .engine import Engine, keep_interruption, this_thread
 from .settings import Settings
@@ -138,11 +139,12 @@ def _identities(engine: Engine) -> list[int]:
 def capture(engine: Engine) -> dict[str, Any]:
     """The user's functions and values as plain data, with bodies by index. Hold the lock."""
     user = engine.user
-    if not (user.functions or user.effects or user.values):
+    if not (user.functions or user.effects or user.values or user.recipes):
         return {}
     places = {("body", identity): ("body", i) for i, identity in enumerate(_identities(engine))}
     return {
         "functions": dict(user.functions),
+        "recipes": dict(user.recipes),
         "effects": [
             (e._KIND, e.name, e._function, e._type, dict(e.params), dict(e._sides))
             for e in user.effects
@@ -166,6 +168,7 @@ def restore(engine: Engine, state: dict[str, Any]) -> None:
     places = {("body", i): ("body", identity) for i, identity in enumerate(_identities(engine))}
     with engine.changing_user_code() as user:
         user.functions = dict(state["functions"])
+        own_recipes.install(engine, state.get("recipes", {}))
         for kind, name, function, own_type, params, sides in state["effects"]:
             effect = _KINDS[kind](engine, name)
             effect._function, effect._type, effect._sides = function, own_type, dict(sides)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from .._base.errors import UnknownNameError, unknown
+from .._base.listing import Listing
 from .._native import ffi, lib
 
 _TYPES = {
@@ -59,25 +60,6 @@ class EffectInfo(NamedTuple):
         return "\n    ".join([f"{self.name} ({self.kind}): {self.purpose}", *rows])
 
 
-class _Catalogue(Mapping[str, EffectInfo]):
-    def __init__(self, entries: list[EffectInfo]) -> None:
-        self._entries = {entry.name: entry for entry in entries}
-
-    def __getitem__(self, name: str) -> EffectInfo:
-        if not isinstance(name, str) or name not in self._entries:
-            raise unknown("effect", name, self._entries)
-        return self._entries[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._entries)
-
-    def __len__(self) -> int:
-        return len(self._entries)
-
-    def __repr__(self) -> str:
-        return "\n\n".join(map(repr, self._entries.values()))
-
-
 def text(pointer: Any) -> str:
     """A C string, or "" for NULL."""
     return str(ffi.string(pointer), "utf-8", "replace") if pointer else ""
@@ -107,7 +89,7 @@ def _table(entry: Any, scope: str) -> dict[str, Parameter]:
     return table
 
 
-def _read_catalogue() -> _Catalogue:
+def _read_catalogue() -> Listing[EffectInfo]:
     shared = _table(lib.bv_shared_params(), "particle")
     entries: list[EffectInfo] = []
     while info := lib.bv_catalogue(len(entries)):
@@ -117,7 +99,8 @@ def _read_catalogue() -> _Catalogue:
         entries.append(
             EffectInfo(text(info.name), kind, text(info.purpose), MappingProxyType(parameters))
         )
-    return _Catalogue(entries)
+    by_name = {entry.name: entry for entry in entries}
+    return Listing("effect", by_name, lambda listed: "\n\n".join(map(repr, listed)))
 
 
 def _in_scope(info: EffectInfo, scope: str) -> dict[str, Parameter]:
@@ -127,6 +110,7 @@ def _in_scope(info: EffectInfo, scope: str) -> dict[str, Parameter]:
 EFFECTS = _read_catalogue()
 SETTINGS = _table(lib.bv_settings(), "simulation")
 PHYSICS = _table(lib.bv_physics_params(), "simulation")
+LIFE_ARGUMENTS = _table(lib.bv_life_params(), "life")
 BODY_FIELDS = _table(lib.bv_body_fields(), "particle")
 EFFECT_PARAMETERS = {name: _in_scope(info, "effect") for name, info in EFFECTS.items()}
 BODY_PARAMETERS = _table(lib.bv_shared_params(), "particle") | {

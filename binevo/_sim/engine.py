@@ -55,6 +55,7 @@ _READS = {
     lib.bv_events,
     lib.bv_get_bodies,
     lib.bv_get_star,
+    lib.bv_get_supernova,
     lib.bv_identity,
     lib.bv_index,
     lib.bv_losses,
@@ -214,7 +215,7 @@ class Engine:
                 user.functions[name] = function
 
     def _conclude(self, status: int) -> None:
-        if status:
+        if status or this_thread.interruption is not None:
             # Raised from a list, since a variable would tie the error to this frame in a cycle.
             errors = [self._error(status)]
             try:
@@ -225,7 +226,7 @@ class Engine:
             warn(text(warning))
 
     def _error(self, status: int) -> BaseException:
-        if status == lib.BV_INTERRUPTED:
+        if status == lib.BV_INTERRUPTED or this_thread.interruption is not None:
             interruption, this_thread.interruption = this_thread.interruption, None
             return KeyboardInterrupt() if interruption is None else interruption
         error = _ERRORS[status](text(lib.bv_message(self._sim)))

@@ -15,7 +15,7 @@ from .._base.vectors import Vector, new_vector
 from .._io import archive
 from .._native import ffi, lib
 from .._tables.track import Track, metallicity_for
-from . import callbacks, checkpoint
+from . import callbacks, checkpoint, own_recipes
 from .catalogue import BODY_FIELDS
 from .engine import Engine
 from .events import Event, read_events, stop_mask
@@ -25,14 +25,22 @@ from .orbits import Orbit, barycentre
 from .particle import Particle, either_name, free_particle
 from .particles import Particles, add_bodies, add_star, remove_body
 from .physics import Physics, read_physics, write_physics
+from .recipes import FUNCTIONS
 from .recording import Recording
 from .running import run_to
 
 _LEFT_OUT = "left_out"  # in a file's header: the functions and values that it does not hold
+_OWN_RECIPES = "own_recipes"  # the same: the name of the function for each field of the physics
 
 
 def _restore_file(snapshot: archive.Snapshot) -> Extras:
     extras = checkpoint.restore(snapshot)
+    if _OWN_RECIPES in snapshot.header:
+        names = archive.entry(snapshot.header, _OWN_RECIPES, dict)
+        missing = {
+            f: own_recipes.MissingFunction(f, str(names[f])) for f in FUNCTIONS if f in names
+        }
+        own_recipes.install(extras._engine, missing)
     if left_out := snapshot.header.get(_LEFT_OUT):
         warn(f"The simulation was saved without {left_out}. Set that again before a run.")
     return extras
@@ -98,11 +106,11 @@ class Simulation(callbacks.Callbacks):
 
     @property
     def physics(self) -> Physics:
-        """How the stars of `add_star` behave. Assign another `Physics` to change it."""
+        """How the stars of `add_star` behave. Assign another `Physics`, or a preset's name."""
         return read_physics(self._engine)
 
     @physics.setter
-    def physics(self, physics: Physics) -> None:
+    def physics(self, physics: Physics | str) -> None:
         write_physics(self._engine, physics)
 
     @property
@@ -320,6 +328,9 @@ class Simulation(callbacks.Callbacks):
         switch(delete_file, "delete_file")
         with self._engine.lock:
             snapshot, left_out = checkpoint.capture(self._extras), self._engine.user.names()
+            names = {f: own_recipes.name_of(v) for f, v in self._engine.user.recipes.items()}
+        if names:
+            snapshot.header[_OWN_RECIPES] = names
         if left_out:
             snapshot.header[_LEFT_OUT] = ", ".join(left_out)
         archive.save(path, snapshot)

@@ -8,8 +8,10 @@ from typing import Any
 from .._base.errors import ParameterError
 from .._base.stellar_types import StellarType
 from .._base.strict import Strict
+from .._base.vectors import Vector, new_vector
 from .._native import ffi, lib
 from .engine import Engine
+from .own_recipes import SUPERNOVAE
 
 _INFO = ffi.typeof("bv_star_info *")
 
@@ -47,7 +49,7 @@ class Star(Strict):
 
     __slots__ = ("_engine", "_identity", "_kept")
 
-    _kept: dict[str, float]
+    _kept: dict[str, Any]
 
     age = _Quantity("age", "The time since it started, at the age 0.")
     Z = _Quantity("Z", "The metallicity.")
@@ -63,11 +65,12 @@ class Star(Strict):
     def __init__(self, engine: Engine, identity: int) -> None:
         self._engine, self._identity = engine, identity
 
-    def __getstate__(self) -> dict[str, float]:
+    def __getstate__(self) -> dict[str, Any]:
         info = self._info()
-        return {name: getattr(info, name) for name, _ in _INFO.item.fields}
+        values = {name: getattr(info, name) for name, _ in _INFO.item.fields}
+        return values | {"supernova": self._supernova()}
 
-    def __setstate__(self, state: dict[str, float]) -> None:
+    def __setstate__(self, state: dict[str, Any]) -> None:
         self._kept = state
 
     def _info(self) -> Any:
@@ -82,6 +85,26 @@ class Star(Strict):
     def type(self) -> StellarType:
         """The stage of its life."""
         return StellarType(self._info().type)
+
+    def _supernova(self) -> tuple[int, list[float]]:
+        if hasattr(self, "_kept"):
+            kept: tuple[int, list[float]] = self._kept.get("supernova", (0, []))
+            return kept
+        kick = ffi.new("double[3]")
+        with self._engine.lock:
+            kind = self._engine.ask(lib.bv_get_supernova, self._engine.index(self._identity), kick)
+        return kind, list(kick)
+
+    @property
+    def supernova(self) -> str | None:
+        """The kind of the supernova that it has had, such as "iron_core"; or None."""
+        return SUPERNOVAE[self._supernova()[0]] or None
+
+    @property
+    def kick(self) -> Vector | None:
+        """Its kick in km/s: away from its companion, along its motion and along the pole."""
+        kind, kick = self._supernova()
+        return new_vector(kick) if kind else None
 
     def __repr__(self) -> str:
         try:

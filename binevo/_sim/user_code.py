@@ -16,7 +16,17 @@ Holder = tuple[str, int]
 class UserCode:
     """The functions and the custom effects of one engine, and the state of a call to them."""
 
-    __slots__ = ("accelerations", "attached", "calling", "effects", "functions", "owner", "values")
+    __slots__ = (
+        "accelerations",
+        "attached",
+        "calling",
+        "effects",
+        "functions",
+        "owner",
+        "recipes",
+        "recipes_handle",
+        "values",
+    )
 
     def __init__(self) -> None:
         self.owner: Any = None  # a weak reference to the simulation
@@ -24,6 +34,8 @@ class UserCode:
         self.effects: list[Any] = []  # as they were created
         self.attached: list[Any] = []  # as they were added
         self.values: dict[str, dict[Holder, Any]] = {}  # for each registered parameter
+        self.recipes: dict[str, Function] = {}  # of the physics, by field
+        self.recipes_handle: Any = None  # by which C names those
         self.calling = False
         self.accelerations: Any = None  # a C array, while a force is called
 
@@ -47,6 +59,7 @@ class UserCode:
     def names(self) -> list[str]:
         """What there is, in words."""
         names = [f"sim.{name}" for name in self.functions]
+        names += [f"the function for {field} of sim.physics" for field in self.recipes]
         names += [f"the {effect._KIND} {effect.name!r}" for effect in self.effects]
         return names + [f"the parameter {name!r}" for name, held in self.values.items() if held]
 

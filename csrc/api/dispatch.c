@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "effects/paper/roche_lobe.h"
+#include "effects/laws/overflow.h"
 
 extern const bv_engine bv_engine_portable;
 #ifdef __x86_64__
@@ -63,9 +63,4 @@ void bv_roche_fractions(size_t count, const double *q, double *fractions)
 {
     for (size_t k = 0; k < count; k++)
         fractions[k] = q[k] > 0 && isfinite(q[k]) ? roche_fraction(lanes_all(q[k]))[0] : NAN;
-}
-
-const bv_param *bv_physics_params(void)
-{
-    return bv_engine_portable.kinds[1]->info.params;
 }

@@ -1,4 +1,5 @@
-/* The names of the kinds of event. The core logs events without knowing what they mean. */
+/* The names of the kinds of event and of supernova. The core logs events without knowing what they
+ * mean. */
 #include "binevo.h"
 
 const char *bv_event_name(bv_event_kind kind)
@@ -8,4 +9,18 @@ const char *bv_event_name(bv_event_kind kind)
         "ce_end",  "averaging_start",  "averaging_end", "stellar_type", "supernova",
         "contact", "envelope_ejected", "unbound",       "unstable"};
     return (unsigned)kind < BV_EVENT_KINDS ? names[kind] : NULL;
+}
+
+const char *bv_supernova_name(int kind)
+{
+    static const char *const names[BV_SUPERNOVA_KINDS] = {
+        [BV_NO_SUPERNOVA] = "",
+        [BV_IRON_CORE] = "iron_core",
+        [BV_ELECTRON_CAPTURE] = "electron_capture",
+        [BV_ULTRA_STRIPPED] = "ultra_stripped",
+        [BV_PULSATIONAL] = "pulsational",
+        [BV_PAIR_INSTABILITY] = "pair_instability",
+        [BV_ACCRETION_INDUCED] = "accretion_induced",
+        [BV_THERMONUCLEAR] = "thermonuclear"};
+    return (unsigned)kind < BV_SUPERNOVA_KINDS ? names[kind] : NULL;
 }

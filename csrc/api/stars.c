@@ -1,43 +1,16 @@
-/* Adding ageing stars, reading them, and choosing their physics. */
+/* Adding ageing stars, and reading them. */
+#include "api/stars.h"
+
 #include <string.h>
 
-#include "effects/stellar/star_records.h"
+#include "stars/spin.h"
+#include "stars/track/track.h"
 
 /* A mass that is given with a track may differ from the track's by this share. */
 #define SAME_MASS 0.01
 
-/* A mass this close to an end of the fits' range was that end before a change of units. */
+/* An age this close to the end of a track was that end before a change of units. */
 #define UNIT_ROUNDING 1e-14
-
-static bv_status find_physics(bv_sim *sim, const char *name, const bv_param **param)
-{
-    *param = bv_find_param(bv_stars_of(sim)->kind->info.params, name);
-    return *param
-               ? BV_OK
-               : BV_FAIL(sim, BV_UNKNOWN_NAME, -1, -1, "The physics has no field '%.60s'.", name);
-}
-
-bv_status bv_physics_get(bv_sim *sim, const char *name, double *value)
-{
-    const bv_param *param = NULL;
-    BV_TRY(find_physics(sim, name, &param));
-    *value = bv_or(*bv_field(bv_stars_of(sim)->given, param), param->fallback);
-    return BV_OK;
-}
-
-bv_status bv_physics_set(bv_sim *sim, const char *name, double value)
-{
-    const bv_param *param = NULL;
-    BV_TRY(find_physics(sim, name, &param));
-    if (!isnan(value))
-        BV_TRY(bv_check_value(sim, param, -1, value));
-    double *field = bv_field(bv_stars_of(sim)->given, param);
-    if (!(bv_or(*field, param->fallback) == bv_or(value, param->fallback)) &&
-        !(isnan(*field) && isnan(value)))
-        bv_mark_changed(sim);
-    *field = value;
-    return BV_OK;
-}
 
 bv_new_star bv_default_star(double m)
 {
@@ -47,7 +20,9 @@ bv_new_star bv_default_star(double m)
 /* A star that is ready to be added. */
 typedef struct {
     bv_star_record record;
+    bv_star star;
     bv_structure s;
+    double m;    /* in the simulation's units */
     double spin; /* rad / Myr */
 } grown_star;
 
@@ -56,7 +31,7 @@ static bv_status check_new_star(bv_sim *sim, const bv_new_star *star, bv_metalli
     if (!(sim->metres > 0))
         return BV_REFUSE(sim, "A star needs units: set sim.units first, for instance to (\"AU\", "
                               "\"yr\", \"Msun\").");
-    if (!bv_set_metallicity(z, star->Z))
+    if (!bv_set_metallicity(z, bv_round_into(star->Z, BV_MIN_METALLICITY, BV_MAX_METALLICITY)))
         return BV_REFUSE(sim, "Z = %g is outside the range of the stellar fits, 0.0001 to 0.03.",
                          star->Z);
     if (!(star->age >= 0 && isfinite(star->age)))
@@ -67,8 +42,46 @@ static bv_status check_new_star(bv_sim *sim, const bv_new_star *star, bv_metalli
     return BV_OK;
 }
 
-static bv_status start_on_track(bv_sim *sim, const bv_new_star *star, const bv_metallicity *z,
-                                grown_star *grown)
+static bv_status be_born(bv_sim *sim, int type, double core_mass, grown_star *grown)
+{
+    bv_star *star = &grown->star;
+    const double mass = star->mass;
+    star->model = bv_model_of(&grown->record);
+    (void)bv_find_recipes(sim, &star->recipes);
+    (void)star->model->open(star);
+    const char *reason = star->model->birth(star, type, core_mass);
+    if (reason)
+        return BV_REFUSE(sim, "There is no star of type %d with m = %.6g Msun: %s.", type, mass,
+                         reason);
+    star->model->structure(star, &grown->s);
+    bv_store_state(&grown->record, &star->state);
+    grown->spin = bv_star_birth_spin(&grown->s);
+    return BV_OK;
+}
+
+/* ---- A star that follows a track ---- */
+
+/* The first row of the track in the store, where a copy is put unless there is one. */
+static bv_status store_track(bv_sim *sim, const bv_new_star *star, double *first)
+{
+    bv_buffer *store = &bv_stars_of(sim)->store;
+    const size_t bytes = star->track_rows * sizeof(bv_track_row);
+    for (int i = 0; i < sim->n; i++) {
+        const bv_track held = bv_track_of(sim, bv_record_of(sim, i));
+        *first = bv_record_of(sim, i)->track_first;
+        if (held.rows && (size_t)held.count == star->track_rows &&
+            memcmp(held.rows, star->track, bytes) == 0) // NOLINT: the same bits
+            return BV_OK;
+    }
+    const size_t rows = (store->bytes + sizeof(bv_track_row) - 1) / sizeof(bv_track_row);
+    BV_TRY(bv_reserve(sim, store, rows * sizeof(bv_track_row) + bytes));
+    memcpy((bv_track_row *)store->data + rows, star->track, bytes);
+    *first = (double)rows;
+    sim->planned = false;
+    return BV_OK;
+}
+
+static bv_status start_on_track(bv_sim *sim, const bv_new_star *star, grown_star *grown)
 {
     const bv_solar_units unit = bv_solar_units_of(sim);
     const bv_track track = {(const bv_track_row *)star->track,
@@ -86,63 +99,45 @@ static bv_status start_on_track(bv_sim *sim, const bv_new_star *star, const bv_m
     if (age > track.rows[track.count - 1].age * (1 + UNIT_ROUNDING))
         return BV_REFUSE(sim, "The star's age is %.10g Myr, but its track ends at %.10g Myr.", age,
                          track.rows[track.count - 1].age);
-    bv_landmarks cache = {0};
-    bv_track_cursor cursor = bv_track_seek(&track, age);
-    (void)bv_structure_on_track(z, &cache, &track, &cursor, age, &grown->s);
-    grown->record.state.type = grown->s.type;
     grown->record.track_rows = track.count;
-    grown->record.track_from = age;
+    grown->star.track = track;
+    grown->star.age = age;
+    BV_TRY(be_born(sim, star->type, NAN, grown));
+    grown->m = grown->s.mass * unit.mass;
     /* The usual spin of a young star, but no faster than it would be at the Sun's size or more. */
-    grown->spin = bv_star_birth_spin(&grown->s) / bv_max(1, grown->s.radius / grown->s.mass);
-    return BV_OK;
+    grown->spin /= bv_max(1, grown->s.radius / grown->s.mass);
+    return store_track(sim, star, &grown->record.track_first);
 }
 
-static bv_status be_born(bv_sim *sim, const bv_new_star *star, const bv_metallicity *z,
-                         grown_star *grown)
-{
-    BV_TRY(bv_resolve_params(sim, bv_stars_of(sim)));
-    const bv_star_recipes recipes = bv_recipes_of(bv_stars_of(sim)->params);
-    const double given = star->m / bv_solar_units_of(sim).mass;
-    const double within = bv_min(bv_max(given, BV_MIN_STELLAR_MASS), BV_MAX_STELLAR_MASS);
-    const double mass = fabs(within / given - 1) < UNIT_ROUNDING ? within : given;
-    bv_star_state state;
-    bv_landmarks cache = {0};
-    const char *reason = bv_star_birth(z, &recipes, star->type, mass, &state);
-    if (reason)
-        return BV_REFUSE(sim, "There is no star of type %d with m = %.6g Msun: %s.", star->type,
-                         mass, reason);
-    bv_store_state(&grown->record, &state);
-    bv_star_structure(z, &cache, &state, mass, &grown->s);
-    grown->spin = bv_star_birth_spin(&grown->s);
-    return BV_OK;
-}
+/* ---- A star that follows the fits ---- */
 
-static bv_status run_alone(bv_sim *alone, const bv_sim *sim, const bv_new_star *star)
+static bv_status run_alone(bv_sim *alone, const bv_sim *sim, const bv_new_star *star,
+                           double core_mass)
 {
     bv_new_star young = *star;
     young.age = 0;
     young.spin_period = NAN;
     BV_TRY(bv_set_units(alone, sim->metres, sim->seconds, sim->kilograms));
     memcpy(bv_stars_of(alone)->given, bv_stars_of(sim)->given, sizeof(bv_physics));
+    alone->user.recipes = sim->user.recipes;
     alone->set.averaging_tolerance = sim->set.averaging_tolerance;
-    BV_TRY(bv_add_star(alone, &young, NULL, NULL));
+    BV_TRY(bv_add_star_with_core(alone, &young, core_mass, NULL, NULL));
     BV_TRY(bv_integrate(alone, star->age, 1, 0));
     return alone->n == 1 ? BV_OK : BV_REFUSE(alone, "It has exploded by then, and left nothing.");
 }
 
-static bv_status grow_older(bv_sim *sim, const bv_new_star *star, const bv_metallicity *z,
+static bv_status grow_older(bv_sim *sim, const bv_new_star *star, double core_mass,
                             grown_star *grown)
 {
     bv_sim *alone = NULL;
     if (bv_create_with(sim->engine, &sim->allocator, &alone) != BV_OK)
         return BV_FAIL(sim, BV_NO_MEMORY, -1, -1, "Out of memory.");
-    const bv_status status = run_alone(alone, sim, star);
-    if (status == BV_OK) {
-        bv_merging_star now;
-        bv_inspect_star(alone, 0, z, &now);
-        bv_store_state(&grown->record, &now.state);
-        grown->s = now.s;
-        grown->spin = alone->bodies->spin[2] * bv_solar_units_of(sim).time;
+    const bv_status status = run_alone(alone, sim, star, core_mass);
+    if (status == BV_OK && bv_read_star(alone, 0, &grown->star, &grown->s)) {
+        const bv_solar_units unit = bv_solar_units_of(sim);
+        bv_store_state(&grown->record, &grown->star.state);
+        grown->m = grown->s.mass * unit.mass;
+        grown->spin = alone->bodies->spin[2] * unit.time;
     } else {
         bv_explain(sim, -1, -1, "The star cannot reach the age of %.6g. %.300s", star->age,
                    bv_message(alone));
@@ -151,25 +146,23 @@ static bv_status grow_older(bv_sim *sim, const bv_new_star *star, const bv_metal
     return status;
 }
 
-/* The first row of the track in the store, where a copy is put unless there is one. */
-static bv_status store_track(bv_sim *sim, const bv_new_star *star, double *first)
+static bv_status start_on_fits(bv_sim *sim, const bv_new_star *star, double core_mass,
+                               grown_star *grown)
 {
-    bv_buffer *store = &bv_stars_of(sim)->store;
-    const size_t bytes = star->track_rows * sizeof(bv_track_row);
-    for (int i = 0; i < sim->n; i++) {
-        const bv_star_record *record = bv_record_of(sim, i);
-        *first = record->track_first;
-        if (record->track_rows == (double)star->track_rows && bv_record_is_sound(sim, record) &&
-            memcmp(bv_track_of(sim, record).rows, star->track, bytes) == 0) // NOLINT: the same bits
-            return BV_OK;
-    }
-    const size_t rows = (store->bytes + sizeof(bv_track_row) - 1) / sizeof(bv_track_row);
-    BV_TRY(bv_reserve(sim, store, rows * sizeof(bv_track_row) + bytes));
-    memcpy((bv_track_row *)store->data + rows, star->track, bytes);
-    *first = (double)rows;
-    sim->planned = false;
-    return BV_OK;
+    const double Msun = bv_solar_units_of(sim).mass, given = star->m / Msun;
+    grown->star.mass = bv_is_remnant(star->type)
+                           ? given
+                           : bv_round_into(given, BV_MIN_STELLAR_MASS, BV_MAX_STELLAR_MASS);
+    grown->m =
+        fabs(grown->star.mass / given - 1) > UNIT_ROUNDING ? grown->star.mass * Msun : star->m;
+    BV_TRY(be_born(sim, star->type, core_mass / Msun, grown));
+    /* A giant has spread the spin of its birth over its envelope. */
+    if (!isnan(core_mass) && bv_is_hydrogen_rich(star->type))
+        grown->spin *= exp(grown->s.ln_zams_radius - grown->s.ln_radius);
+    return star->age > 0 ? grow_older(sim, star, core_mass, grown) : BV_OK;
 }
+
+/* ---- Either ---- */
 
 static bv_status add_body(bv_sim *sim, bv_point point, const bv_elements *orbit,
                           const bv_point *primary, triple *pole)
@@ -190,21 +183,18 @@ static bv_status add_body(bv_sim *sim, bv_point point, const bv_elements *orbit,
     return bv_add_orbits(sim, 1, &own, primary);
 }
 
-bv_status bv_add_star(bv_sim *sim, const bv_new_star *star, const bv_elements *orbit,
-                      const bv_point *primary)
+bv_status bv_add_star_with_core(bv_sim *sim, const bv_new_star *star, double core_mass,
+                                const bv_elements *orbit, const bv_point *primary)
 {
-    bv_metallicity z;
-    BV_TRY(check_new_star(sim, star, &z));
+    const bv_kick unset = {NAN, {NAN, NAN, NAN}, NAN};
+    grown_star grown = {
+        .record = {.born_at = sim->set.t - star->age, .kick = unset, .given = unset}};
+    BV_TRY(check_new_star(sim, star, &grown.star.z));
+    grown.record.Z = grown.star.z.Z;
+    BV_TRY(star->track || star->track_rows ? start_on_track(sim, star, &grown)
+                                           : start_on_fits(sim, star, core_mass, &grown));
     const bv_solar_units unit = bv_solar_units_of(sim);
-    const bool tracked = star->track || star->track_rows;
-    grown_star grown = {.record = {.Z = star->Z, .born_at = sim->set.t - star->age}};
-    BV_TRY(tracked ? start_on_track(sim, star, &z, &grown) : be_born(sim, star, &z, &grown));
-    if (tracked)
-        BV_TRY(store_track(sim, star, &grown.record.track_first));
-    else if (star->age > 0)
-        BV_TRY(grow_older(sim, star, &z, &grown));
-    const double m = tracked || star->age > 0 ? grown.s.mass * unit.mass : star->m;
-    const double r = grown.s.radius * unit.length;
+    const double m = grown.m, r = grown.s.radius * unit.length;
     triple pole;
     BV_TRY(add_body(sim, (bv_point){.m = m, .r = r}, orbit, primary, &pole));
     bv_body *body = &sim->bodies[sim->n - 1];
@@ -217,41 +207,61 @@ bv_status bv_add_star(bv_sim *sim, const bv_new_star *star, const bv_elements *o
     return BV_OK;
 }
 
+bv_status bv_add_star(bv_sim *sim, const bv_new_star *star, const bv_elements *orbit,
+                      const bv_point *primary)
+{
+    return bv_add_star_with_core(sim, star, NAN, orbit, primary);
+}
+
+bool bv_read_star(const bv_sim *sim, int body, bv_star *star, bv_structure *s)
+{
+    if (body < 0 || body >= sim->n || !bv_is_star(sim, body))
+        return false;
+    (void)bv_find_recipes(sim, &star->recipes);
+    if (!bv_load_star(sim, body, star))
+        return false;
+    star->model->structure(star, s);
+    return true;
+}
+
 int bv_get_star(const bv_sim *sim, int index, bv_star_info *info)
 {
-    bv_metallicity z;
-    if (index < 0 || index >= sim->n || !bv_is_star(sim, index))
-        return 0;
-    bv_star_record *record = bv_record_of(sim, index);
-    record->state.progress = record->state.core_excess = 0;
-    if (!bv_record_is_sound(sim, record) || !bv_set_metallicity(&z, record->Z))
+    bv_star star;
+    bv_structure s;
+    star.z.Z = 0;
+    if (!bv_read_star(sim, index, &star, &s))
         return 0;
     const bv_solar_units unit = bv_solar_units_of(sim);
-    const bv_track track = bv_track_of(sim, record);
     const bv_body *body = &sim->bodies[index];
-    bv_merging_star now;
-    bv_inspect_star(sim, index, &z, &now);
-    *info = (bv_star_info){.type = (int)record->state.type,
-                           .age = sim->set.t - record->born_at,
-                           .Z = record->Z,
+    *info = (bv_star_info){.type = (int)star.state.type,
+                           .age = sim->set.t - bv_record_of(sim, index)->born_at,
+                           .Z = star.z.Z,
                            .m = body->m,
-                           .r = now.s.radius * unit.length,
-                           .initial_mass =
-                               (track.rows ? track.rows->mass : now.state.initial_mass) * unit.mass,
-                           .core_mass = now.s.core_mass * unit.mass,
-                           .core_radius = now.s.core_radius * unit.length,
+                           .r = s.radius * unit.length,
+                           .initial_mass = s.initial_mass * unit.mass,
+                           .core_mass = s.core_mass * unit.mass,
+                           .core_radius = s.core_radius * unit.length,
                            .inertia = body->inertia_is_given != 0
                                           ? body->inertia
-                                          : now.s.inertia * unit.mass * unit.length * unit.length,
-                           .love_number = bv_star_love_number(&now.s),
-                           .L = now.s.luminosity,
-                           .Teff = now.s.temperature};
+                                          : s.inertia * unit.mass * unit.length * unit.length,
+                           .love_number = bv_star_love_number(&s),
+                           .L = s.luminosity,
+                           .Teff = s.temperature};
     return 1;
+}
+
+bv_supernova_kind bv_get_supernova(const bv_sim *sim, int index, double *kick)
+{
+    const bv_star_record *record = index >= 0 && index < sim->n ? bv_record_of(sim, index) : NULL;
+    const bool has_exploded = record && record->supernova > 0;
+    for (int k = 0; k < 3; k++)
+        kick[k] = has_exploded ? record->kick.vector[k] : NAN;
+    return has_exploded ? (bv_supernova_kind)record->supernova : BV_NO_SUPERNOVA;
 }
 
 void bv_losses(const bv_sim *sim, double *mass, double *angular_momentum)
 {
-    const bv_star_memory *memory = bv_stars_of(sim)->memory;
+    const bv_star_memory *memory = bv_star_memory_of(sim);
     *mass = memory->lost_mass.value;
     for (int c = 0; c < 3; c++)
         angular_momentum[c] = memory->lost_momentum[c].value;

@@ -112,6 +112,10 @@ INLINE void bv_add_rates(bv_batch *batch, const bv_effect_list *list, int n)
     }
     EACH_EFFECT (effect, *list)
         effect->kind->rates(effect, batch);
+    if (list->traits & BV_CHANGES_STATE)
+        EACH_EFFECT (effect, *list)
+            if (effect->kind->dependent_rates)
+                effect->kind->dependent_rates(effect, batch);
 }
 
 /* The rates of the listed effects alone, without gravity. */

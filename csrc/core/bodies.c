@@ -52,6 +52,17 @@ bv_point bv_point_of(const bv_body *body)
     return point;
 }
 
+void bv_absorb(bv_point *total, const bv_point *body)
+{
+    const double mass = total->m + body->m;
+    for (int c = 0; c < 3 && body->m > 0; c++) {
+        const bool alone = total->m == 0;
+        total->x[c] = alone ? body->x[c] : (total->m * total->x[c] + body->m * body->x[c]) / mass;
+        total->v[c] = alone ? body->v[c] : (total->m * total->v[c] + body->m * body->v[c]) / mass;
+    }
+    total->m = mass;
+}
+
 bv_status bv_make_room(bv_sim *sim, int more)
 {
     if (more < 0 || more > MAX_BODIES - sim->n)

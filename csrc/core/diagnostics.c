@@ -3,17 +3,6 @@
 
 #include "core/sim.h"
 
-void bv_absorb(bv_point *total, const bv_point *body)
-{
-    const double mass = total->m + body->m;
-    for (int c = 0; c < 3 && body->m > 0; c++) {
-        const bool alone = total->m == 0;
-        total->x[c] = alone ? body->x[c] : (total->m * total->x[c] + body->m * body->x[c]) / mass;
-        total->v[c] = alone ? body->v[c] : (total->m * total->v[c] + body->m * body->v[c]) / mass;
-    }
-    total->m = mass;
-}
-
 bv_point bv_barycentre(const bv_sim *sim, int count)
 {
     bv_point total = {0};
@@ -33,11 +22,15 @@ void bv_recentre(bv_sim *sim)
     }
 }
 
+/* The low bits are all that resolves the orbit of a pair that has drifted far. */
 void bv_move_to_com(bv_sim *sim)
 {
     bv_recentre(sim);
-    for (int i = 0; i < sim->n; i++)
-        sim->bodies[i].low = (bv_low_bits){0};
+    for (bv_body *body = sim->bodies; body < sim->bodies + sim->n; body++) {
+        tri_push(body->x, -1, tri_load(body->low.x));
+        tri_push(body->v, -1, tri_load(body->low.v));
+        body->low = (bv_low_bits){0};
+    }
     bv_mark_changed(sim);
 }
 

@@ -60,6 +60,10 @@ typedef struct {
      * a step they are smooth: the regime that selects a law is held until `jump` changes it. */
     void (*rates)(const bv_effect *effect, bv_batch *batch);
 
+    /* Adds rates that depend on the sums of all effects' `rates`, after those. The effect declares
+     * BV_CHANGES_STATE. */
+    void (*dependent_rates)(const bv_effect *effect, bv_batch *batch);
+
     /* Adds the functions of one group that are positive while its regime holds. A step ends just
      * past the first zero of any. An effect without rates may use only masses, radii and positions.
      */

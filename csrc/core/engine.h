@@ -23,6 +23,10 @@ typedef struct {
 
     /* Brings the structure of `count` bodies from `first` on up to date, outside a run. */
     bv_status (*update_structure)(bv_sim *sim, int first, int count);
+
+    /* Puts the rate of each variable in place of its value, and so spoils the simulation. It is the
+     * mean over the orbits where those can be averaged, and otherwise that of this instant. */
+    bv_status (*find_mean_rates)(bv_sim *sim);
 } bv_engine;
 
 static inline bool bv_is_built_in(const bv_kind *kind)

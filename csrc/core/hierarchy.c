@@ -1,31 +1,42 @@
 /* Finding the nested orbits. */
 #include "core/hierarchy.h"
 
-double bv_mass_of(const bv_sim *sim, bv_members members)
+static double mass_of(const bv_body *bodies, bv_members members)
 {
     double mass = 0;
     EACH_MEMBER (members, i)
-        mass += sim->bodies[i].m;
+        mass += bodies[i].m;
     return mass;
 }
 
+double bv_mass_of(const bv_sim *sim, bv_members members)
+{
+    return mass_of(sim->bodies, members);
+}
+
 /* The barycentre of some bodies, relative to the first of them. */
-static bv_phase centre_of(const bv_sim *sim, bv_members members)
+static bv_phase centre_of(const bv_body *bodies, bv_members members)
 {
     bv_phase centre = {0};
-    const double mass = bv_mass_of(sim, members);
-    const bv_body *first = &sim->bodies[__builtin_ctz(members)];
+    const double mass = mass_of(bodies, members);
+    const bv_body *first = &bodies[__builtin_ctz(members)];
     EACH_MEMBER (members &(members - 1), i)
-        centre = bv_phase_step(centre, sim->bodies[i].m / (mass + TINY),
-                               bv_relative_phase(first, &sim->bodies[i]));
+        centre = bv_phase_step(centre, bodies[i].m / (mass + TINY),
+                               bv_relative_phase(first, &bodies[i]));
     return centre;
+}
+
+bv_phase bv_phase_among(const bv_body *bodies, bv_members from, bv_members to)
+{
+    const bv_phase firsts =
+        bv_relative_phase(&bodies[__builtin_ctz(from)], &bodies[__builtin_ctz(to)]);
+    return bv_phase_step(bv_phase_step(firsts, 1, centre_of(bodies, to)), -1,
+                         centre_of(bodies, from));
 }
 
 bv_phase bv_phase_between(const bv_sim *sim, bv_members from, bv_members to)
 {
-    const bv_phase firsts =
-        bv_relative_phase(&sim->bodies[__builtin_ctz(from)], &sim->bodies[__builtin_ctz(to)]);
-    return bv_phase_step(bv_phase_step(firsts, 1, centre_of(sim, to)), -1, centre_of(sim, from));
+    return bv_phase_among(sim->bodies, from, to);
 }
 
 /* 0 unless they are bound. */
@@ -36,9 +47,9 @@ static double period_for(double mu, bv_phase between)
     return isnormal(period) ? period : 0;
 }
 
-static double period_of(const bv_sim *sim, bv_members one, bv_members other)
+static double period_of(double G, const bv_body *bodies, bv_members one, bv_members other)
 {
-    return period_for(sim->set.G * bv_mass_of(sim, one | other), bv_phase_between(sim, one, other));
+    return period_for(G * mass_of(bodies, one | other), bv_phase_among(bodies, one, other));
 }
 
 static void part_all(int n, bv_hierarchy *h)
@@ -60,15 +71,15 @@ static void join(bv_hierarchy *h, int earlier, int later, bool is_first)
     h->group[earlier] = joined;
 }
 
-double bv_find_hierarchy(const bv_sim *sim, int most, bv_hierarchy *found)
+double bv_nest_bodies(double G, const bv_body *bodies, int n, int most, bv_hierarchy *found)
 {
-    part_all(sim->n, found);
+    part_all(n, found);
     for (found->orbits = 0;; found->orbits++) {
         double shortest = 0;
         int pair[2] = {0, 0};
         for (int g = 0; g < found->groups; g++) {
             for (int other = g + 1; other < found->groups; other++) {
-                const double period = period_of(sim, found->group[g], found->group[other]);
+                const double period = period_of(G, bodies, found->group[g], found->group[other]);
                 if (period > 0 && (shortest == 0 || period < shortest)) {
                     shortest = period;
                     pair[0] = g;
@@ -84,6 +95,11 @@ double bv_find_hierarchy(const bv_sim *sim, int most, bv_hierarchy *found)
         found->side[found->orbits][1] = sides[!swap];
         join(found, pair[0], pair[1], found->orbits == 0);
     }
+}
+
+double bv_find_hierarchy(const bv_sim *sim, int most, bv_hierarchy *found)
+{
+    return bv_nest_bodies(sim->set.G, sim->bodies, sim->n, most, found);
 }
 
 bool bv_find_groups(int n, bv_hierarchy *hierarchy)

@@ -36,6 +36,10 @@ typedef struct {
  * the period of the next that it could have joined, or 0. There are 1 to BV_MOST_NESTED bodies. */
 double bv_find_hierarchy(const bv_sim *sim, int most, bv_hierarchy *found);
 
+/* The same, and bv_phase_between(), for bodies that are not a simulation's. */
+double bv_nest_bodies(double G, const bv_body *bodies, int n, int most, bv_hierarchy *found);
+bv_phase bv_phase_among(const bv_body *bodies, bv_members from, bv_members to);
+
 /* Sets the groups from the orbits. False if those are no hierarchy of `n` bodies. */
 bool bv_find_groups(int n, bv_hierarchy *hierarchy);
 

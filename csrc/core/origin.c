@@ -86,3 +86,20 @@ void bv_release_origin(bv_sim *sim)
         bv_move_body(&sim->bodies[i], origin);
     memset(&sim->origin, 0, sizeof sim->origin);
 }
+
+/* The first move takes out the distance, and the second what its rounding has left. */
+void bv_centre_positions(bv_sim *sim)
+{
+    if (sim->n == 0 || sim->n > BV_MOST_NESTED)
+        return;
+    bv_hierarchy tree;
+    bv_find_hierarchy(sim, BV_MOST_NESTED, &tree);
+    const bv_members members = tree.orbits ? tree.group[0] : (1U << sim->n) - 1;
+    const int first = __builtin_ctz(members);
+    for (int move = 0; move < 2; move++) {
+        const triple centre = tri_step(tri_load(sim->bodies[first].x), 1,
+                                       bv_phase_between(sim, 1U << first, members).x);
+        for (int i = 0; i < sim->n; i++)
+            bv_move_body(&sim->bodies[i], (bv_phase){.x = tri_scale(-1, centre)});
+    }
+}

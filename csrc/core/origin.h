@@ -20,4 +20,9 @@ void bv_release_origin(bv_sim *sim);
 /* Adds to a body's position and velocity, without losing any of their bits. */
 void bv_move_body(bv_body *body, bv_phase change);
 
+/* Moves the bodies so that the group with the tightest orbit, or else all, has its barycentre at
+ * the origin. The velocities stay. Without this, a kick would carry a pair so far that its
+ * positions no longer resolve its orbit. */
+void bv_centre_positions(bv_sim *sim);
+
 #endif

@@ -3,7 +3,6 @@
 
 #include "core/origin.h"
 #include "numerics/elements.h"
-#include "numerics/random.h"
 
 /* An orbit whose pericentre is within this many times the apocentres of those inside it is in an
  * encounter. Its phase is then known, and it is no ellipse to move along. */
@@ -92,8 +91,8 @@ void bv_draw_phases(bv_sim *sim, int body, bool keep_smallest, bv_draws draws)
         const bv_members members = tree.side[k][0] | tree.side[k][1];
         if (!(members >> body & 1))
             continue;
-        const double anomaly = BV_TAU * bv_uniform(draws.seed, draws.stream, draws.count++);
-        const double argument = BV_TAU * bv_uniform(draws.seed, draws.stream, draws.count++);
+        const double anomaly = BV_TAU * bv_draw_uniform(&draws);
+        const double argument = BV_TAU * bv_draw_uniform(&draws);
         const bv_orbit *orbit = &orbits[k];
         const double period =
             BV_TAU * orbit->a * sqrt(orbit->a / (sim->set.G * bv_mass_of(sim, members)));

@@ -3,14 +3,10 @@
 #define BINEVO_PHASES_H
 
 #include "core/hierarchy.h"
+#include "numerics/random.h"
 
 /* After more turns than this, the phase of an orbit or of a pericentre counts as unknown. */
 #define BV_KNOWN_TURNS 3.0
-
-/* The arguments of bv_uniform(), whose count goes up by two for each orbit. */
-typedef struct {
-    double seed, stream, count;
-} bv_draws;
 
 /* Before a sudden change of `body`: moves each orbit that holds it to a drawn phase, but for the
  * smallest if `keep_smallest`. What follows then hangs on the seed, and not on the errors of the

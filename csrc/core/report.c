@@ -61,8 +61,32 @@ void bv_set_poll(bv_sim *sim, bv_poll poll, void *context)
     sim->report.polled_at = seconds_now();
 }
 
+void bv_note_bad_value(void *sim, const char *field, const char *needs, double value)
+{
+    bv_report *report = &((bv_sim *)sim)->report;
+    report->work_since_poll = INFINITY;
+    if (report->bad_value.field)
+        return;
+    report->bad_value.field = field;
+    report->bad_value.needs = needs;
+    report->bad_value.value = value;
+}
+
+bv_status bv_check_recipes(bv_sim *sim)
+{
+    const bv_report *report = &sim->report;
+    if (!report->bad_value.field)
+        return BV_OK;
+    const double value = report->bad_value.value;
+    return BV_FAIL(sim, BV_FAILED, -1, -1,
+                   "At t = %.10g the function for '%s' gave %g. It must give %s.", sim->set.t,
+                   report->bad_value.field, isnan(value) ? fabs(value) : value,
+                   report->bad_value.needs);
+}
+
 bv_status bv_poll_now(bv_sim *sim)
 {
+    BV_TRY(bv_check_recipes(sim));
     sim->report.work_since_poll = 0;
     if (!sim->report.poll)
         return BV_OK;

@@ -14,6 +14,12 @@ typedef struct {
     bv_poll poll;
     void *poll_context;
     double work_since_poll, polled_at;
+
+    /* The first value of this run that one of the caller's recipes gave, and that is of no use. */
+    struct {
+        const char *field, *needs; /* NULL while there is none */
+        double value;
+    } bad_value;
 } bv_report;
 
 /* Returns from the calling function on any status but BV_OK. */
@@ -35,6 +41,12 @@ void bv_explain(bv_sim *sim, int body, int other, const char *format, ...) BV_PR
 
 /* Warns unless `bit` is in `*warned`, and puts it there. */
 void bv_warn_once(bv_sim *sim, double *warned, int bit, const char *format, ...) BV_PRINTF(4);
+
+/* Notes such a value, for a caller that can give no status. The run ends at its next poll. */
+void bv_note_bad_value(void *sim, const char *field, const char *needs, double value);
+
+/* BV_FAILED, with the message, once there has been one. */
+bv_status bv_check_recipes(bv_sim *sim);
 
 /* Calls the poll function, if it is time to. */
 bv_status bv_poll_now(bv_sim *sim);

@@ -31,6 +31,8 @@ typedef struct {
     double adaptive_dt;    /* stands in for a fixed step, once a run has averaged */
     double phase_lost;     /* 1 once orbits have been averaged */
 
+    double stays_centred; /* 1 if each run ends with bv_centre_positions() */
+
     double groups, bodies;  /* bound groups, and bodies, when last counted; 0 for unknown */
     double apsides_lost;    /* 1 once their pericentres have gone round too */
     double phases_known_at; /* the time at which they were last given, or drawn */

@@ -72,16 +72,29 @@ void bv_stop(bv_sim *sim)
     sim->user.stop = true;
 }
 
+/* A recipe's bad value is the cause of whatever followed it. */
+static bv_status end_run(bv_sim *sim, bv_status status)
+{
+    const bv_status of_recipes = bv_check_recipes(sim);
+    sim->report.bad_value.field = NULL;
+    if (of_recipes == BV_OK)
+        return status;
+    sim->planned = false; /* what the effects keep may hold its NaN */
+    return of_recipes;
+}
+
 bv_status bv_integrate(bv_sim *sim, double t, int exact, unsigned stop_on)
 {
     if (!isfinite(t - sim->set.t))
         return BV_REFUSE(sim, "The time to integrate to must be finite, not %g.", t);
-    return sim->engine->integrate(sim, t, exact, stop_on);
+    sim->report.bad_value.field = NULL;
+    return end_run(sim, sim->engine->integrate(sim, t, exact, stop_on));
 }
 
 bv_status bv_steps(bv_sim *sim, int64_t count)
 {
     if (count < 0)
         return BV_REFUSE(sim, "The number of steps cannot be negative; set dt < 0 to go back.");
-    return sim->engine->steps(sim, count);
+    sim->report.bad_value.field = NULL;
+    return end_run(sim, sim->engine->steps(sim, count));
 }

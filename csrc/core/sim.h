@@ -60,12 +60,17 @@ struct bv_sim {
         bv_callbacks calls;
         bool any, failed, stop;
         bv_buffer saved; /* the state to return to if one fails */
+        bv_own_recipes recipes;
     } user;
     bv_pace pace;
 
     bv_allocator allocator;
     bv_report report;
 };
+
+/* Gives `sim` the state of another simulation of the same engine, from which it goes on as that
+ * would. It is new, or an earlier copy of that one. Tables, events and callbacks are left out. */
+bv_status bv_copy_state(bv_sim *sim, const bv_sim *from);
 
 /* Something changed that the plan, or a driver's memory, may rest on. */
 static inline void bv_mark_changed(bv_sim *sim)

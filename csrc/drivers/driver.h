@@ -31,6 +31,10 @@ typedef struct {
 #define bv_averaging BV_BUILT(bv_averaging)
 extern const bv_driver bv_ias15, bv_whfast, bv_averaging;
 
+/* The mean rate of one of the effects' variables, once averaging has begun. */
+#define bv_mean_rate_of BV_BUILT(bv_mean_rate_of)
+double bv_mean_rate_of(const bv_sim *sim, int variable);
+
 /* What a checkpoint stores of their memories. */
 #define bv_ias15_state BV_BUILT(bv_ias15_state)
 #define bv_averaging_state BV_BUILT(bv_averaging_state)

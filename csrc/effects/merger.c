@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "effects/stellar/stars.h"
+#include "effects/stellar/jumps.h"
 
 /* The moments of inertia add, and so do the spins' angular momenta. A host without a moment of
  * inertia has a spin that nothing changes, or none, and stays so. */
@@ -18,6 +18,16 @@ static void merge_spins(bv_body *remnant, const bv_body *host, const bv_body *gu
         tri_step(tri_scale(host->inertia, bv_spin_of(host)), guest->inertia, bv_spin_of(guest));
     if (!isnan(host->spin[0]) || !isnan(guest->spin[0]))
         tri_store(remnant->spin, tri_scale(1 / remnant->inertia, momentum));
+}
+
+/* The same for "OmegaMag", the rate of a spin about z. */
+static double merged_spin_rate(const bv_body *host, double of_host, const bv_body *guest,
+                               double of_guest)
+{
+    if (!(host->inertia > 0 && guest->inertia > 0) || (isnan(of_host) && isnan(of_guest)))
+        return of_host;
+    return (host->inertia * bv_or(of_host, 0) + guest->inertia * bv_or(of_guest, 0)) /
+           (host->inertia + guest->inertia);
 }
 
 static bool names_its_bodies(const bv_kind *kind)
@@ -76,7 +86,7 @@ static void merge_motion(bv_body *remnant, const bv_body *other)
     }
 }
 
-void bv_join(bv_sim *sim, int survivor, int absorbed, bool absorbed_is_host)
+static void join(bv_sim *sim, int survivor, int absorbed, bool absorbed_is_host)
 {
     bv_body *remnant = &sim->bodies[survivor];
     const bv_body own = *remnant, *other = &sim->bodies[absorbed];
@@ -85,17 +95,26 @@ void bv_join(bv_sim *sim, int survivor, int absorbed, bool absorbed_is_host)
     remnant->r = cbrt(own.r * own.r * own.r + other->r * other->r * other->r);
     remnant->luminosity = host->luminosity;
     merge_spins(remnant, host, guest);
+    const double rates[2] = {bv_shared_of(sim, survivor)->spin_size,
+                             bv_shared_of(sim, absorbed)->spin_size};
     merge_params(sim, survivor, absorbed, absorbed_is_host);
+    bv_shared_of(sim, survivor)->spin_size =
+        merged_spin_rate(host, rates[absorbed_is_host], guest, rates[!absorbed_is_host]);
 }
 
+/* The event shows the product as it is once it has settled, and what that took is logged after it.
+ * A recipe that fails for the product leaves it unsettled, for the next run to settle. */
 static bv_status merge(bv_sim *sim, int survivor, int absorbed, bool absorbed_is_host)
 {
-    if (bv_is_star(sim, survivor) || bv_is_star(sim, absorbed))
-        return bv_merge_stars(sim, survivor, absorbed);
-    BV_TRY(bv_reserve_events(sim, 1));
-    bv_join(sim, survivor, absorbed, absorbed_is_host);
+    bv_stellar_merger stars;
+    bv_star_outcome outcome;
+    BV_TRY(bv_begin_stellar_merger(sim, survivor, absorbed, &absorbed_is_host, &stars));
+    BV_TRY(bv_reserve_events(sim, 1 + BV_MOST_STAR_EVENTS + (size_t)sim->n));
+    join(sim, survivor, absorbed, absorbed_is_host);
+    const bv_status settled = bv_settle_product(sim, survivor, absorbed, &stars, &outcome);
     bv_log(sim, BV_MERGER, survivor, absorbed);
-    return bv_remove(sim, absorbed);
+    BV_TRY(bv_remove(sim, absorbed));
+    return settled == BV_OK ? bv_log_outcome(sim, &outcome) : settled;
 }
 
 bv_status bv_merge(bv_sim *sim, int survivor, int absorbed)

@@ -255,6 +255,92 @@ const bv_param *bv_physics_params(void);
 bv_status bv_physics_get(bv_sim *sim, const char *name, double *value);
 bv_status bv_physics_set(bv_sim *sim, const char *name, double value);
 
+/* One choice of a field such as "winds" or "kicks". `source` has the papers to cite, between
+ * semicolons, and `parameters` the fields that it reads, between spaces. */
+typedef struct {
+    const char *name, *purpose, *source, *parameters;
+} bv_recipe_info;
+
+/* The choices of a field by number, from 0, which is also their value for bv_physics_set(); NULL
+ * past the last. The number -1 describes the function that the field can take in their place. */
+const bv_recipe_info *bv_recipe_of(const char *field, int number);
+
+/* Sets such a field by the name of its recipe. */
+bv_status bv_physics_choose(bv_sim *sim, const char *field, const char *name);
+
+/* What to cite where a field that is a switch or a number is in use; or NULL. */
+const char *bv_physics_source(const char *field);
+
+/* A named set of physics, by how it differs from the defaults. A NULL `field` ends the values. */
+typedef struct {
+    const char *field, *recipe; /* the recipe is NULL for a number or a switch */
+    double value;
+} bv_preset_value;
+
+typedef struct {
+    const char *name, *purpose;
+    const bv_preset_value *values;
+} bv_preset;
+
+/* The presets by number, from 0; NULL past the last. */
+const bv_preset *bv_preset_of(int number);
+
+/* Gives every field but "seed" and "stream" its value in the preset of this name. */
+bv_status bv_physics_preset(bv_sim *sim, const char *name);
+
+typedef enum {
+    BV_NO_SUPERNOVA,
+    BV_IRON_CORE,
+    BV_ELECTRON_CAPTURE,
+    BV_ULTRA_STRIPPED,
+    BV_PULSATIONAL,
+    BV_PAIR_INSTABILITY,
+    BV_ACCRETION_INDUCED,
+    BV_THERMONUCLEAR,
+    BV_SUPERNOVA_KINDS
+} bv_supernova_kind;
+
+/* "iron_core" and so on; "" for BV_NO_SUPERNOVA, and NULL for any other number. */
+const char *bv_supernova_name(int kind);
+
+/* What a recipe sees, in solar units and kelvin. Later releases may add to the ends of these two.
+ * A body that is no star, or a group, has the type -1, and NaN for all but `m`. */
+typedef struct {
+    int type;
+    double m, R, L, Teff, core_mass, Z, initial_mass, core_radius, convective_mass;
+} bv_star_summary;
+
+typedef struct {
+    bv_supernova_kind kind;
+    double m, helium_core_mass, co_core_mass, Z;
+
+    /* Set before a kick is drawn. `fallback` is the share of the ejecta that fell back, and `seed`
+     * is for the caller's own draws: it follows from the simulation's. */
+    int remnant_type;
+    double remnant_mass, fallback;
+    uint64_t seed;
+} bv_collapse;
+
+/* The caller's own recipes, each of which may be NULL. A NaN or a negative value from one ends the
+ * run with BV_FAILED. They are called at trial states too, and must not use the simulation. */
+typedef struct {
+    double (*lambda_ce)(void *context, const bv_star_summary *star);
+    double (*winds)(void *context, const bv_star_summary *star); /* in Msun / yr */
+
+    /* The donor's mass over the accretor's, above which transfer is unstable. */
+    double (*stability)(void *context, const bv_star_summary *donor,
+                        const bv_star_summary *accretor);
+    double (*remnants)(void *context, const bv_collapse *collapse); /* the mass; 0 for none */
+
+    /* Writes a speed or three components in km/s, and gives their number. */
+    int (*kicks)(void *context, const bv_collapse *collapse, double *kick);
+    void *context;
+} bv_own_recipes;
+
+/* Each function becomes the choice of its field, until that is set again. A checkpoint holds that
+ * choice, and a run refuses to start until it has the function too. */
+void bv_set_recipes(bv_sim *sim, const bv_own_recipes *recipes);
+
 enum { BV_TRACK_COLUMNS = 7 };
 
 typedef struct {
@@ -287,6 +373,10 @@ typedef struct {
 
 /* Gives 0, and leaves `info` as it is, for a plain body or none. */
 int bv_get_star(const bv_sim *sim, int index, bv_star_info *info);
+
+/* The kind of the last supernova of a star, and the three components of its `kick` in km/s: away
+ * from its companion, along its orbital motion, and along the pole. They are NaN before any. */
+bv_supernova_kind bv_get_supernova(const bv_sim *sim, int index, double *kick);
 
 /* What the stars' winds, waves and ejecta have taken: mass, and three components of the angular
  * momentum about the barycentre of the bodies. */
@@ -393,6 +483,12 @@ typedef struct {
 bv_status bv_record_stars(bv_sim *sim, size_t count, const double *times, unsigned stop_on,
                           bv_history *history, bv_star_history *stars);
 
+/* Replaces Jacobi's elements in the `rows` of a history of `width` bodies with those of the orbits
+ * that they are on, for up to ten. The bound pair with the shortest period is joined again and
+ * again, and its orbit goes in the column of the first body of its later side. Each row has its own
+ * `G`. */
+void bv_nest_orbits(size_t width, const double *G, bv_history *history);
+
 /* ---- Whole lives ---- */
 
 /* One, two or three stars as they start, and the `age` to follow them to. Here and in bv_life_row,
@@ -407,7 +503,7 @@ typedef struct {
 /* A single star with Z = 0.02, to 13.7 Gyr; and circular orbits for any that are added. */
 bv_birth bv_default_birth(double m1);
 
-enum { BV_LIFE_START = -1, BV_LIFE_END = -2 };
+enum { BV_LIFE_START = -1, BV_LIFE_END = -2, BV_LIFE_SNAPSHOT = -3 };
 
 /* The stars at an event. One that is gone, or never was, has BV_NO_REMNANT and NaN. An orbit that
  * is not bound has NaN. Elements are osculating, but `e` allows for the pull of tidal bulges. */
@@ -434,7 +530,9 @@ typedef struct {
 } bv_lives;
 
 /* Puts the stars, at apocentre, into a new simulation, and gives that the units Rsun, Myr and Msun.
- * A triple also gets the 1PN terms of "post_newtonian". After a failure, discard the simulation. */
+ * A triple also gets the 1PN terms of "post_newtonian". Velocities stay in the frame of birth, but
+ * each run ends with the barycentre's position at the origin, so that a kicked pair keeps its
+ * precision. After a failure, discard the simulation. */
 bv_status bv_start_life(bv_sim *sim, const bv_birth *birth);
 
 /* Runs such a simulation to the `age`, or to its next event other than a change of driver. */
@@ -449,6 +547,59 @@ bv_status bv_evolve(bv_sim *sim, const bv_birth *birth, bv_lives *lives);
 bv_status bv_evolve_population(bv_sim *model, size_t count, const bv_birth *births,
                                bv_lives *lives);
 void bv_free_lives(bv_sim *sim, bv_lives *lives);
+
+/* ---- Lives by name, with any of their arguments and columns ---- */
+
+/* The arguments: those of bv_birth, and "age1", "core_mass1", "kick1", "phase1", "row" and so on.
+ */
+const bv_param *bv_life_params(void);
+
+/* A column holds numbers, each a bv_stellar_type, or each the number of a label. */
+typedef enum { BV_NUMBER_COLUMN, BV_TYPE_COLUMN, BV_LABEL_COLUMN } bv_column_kind;
+
+typedef struct {
+    const char *name, *unit, *meaning;
+    bv_column_kind kind;
+    int stars;                           /* that a life needs for this to have a value */
+    int is_usual;                        /* Python gives it without being asked */
+    const char *(*label_of)(int number); /* of a column of labels; it gives NULL past the last */
+} bv_column_info;
+
+/* The columns by number, from 0; NULL past the last. */
+const bv_column_info *bv_life_column(int number);
+
+/* An argument that is left out has its default. The ages of the snapshots are sorted, and those
+ * past the life's age are left out. Neither they nor the columns change the life. */
+typedef struct {
+    int argument_count;
+    const char *const *arguments;
+    const double *values;
+    int column_count;
+    const char *const *columns;
+    size_t snapshot_count;
+    const double *snapshot_ages;
+} bv_life_request;
+
+/* A row of a table has the first three values of a bv_life_row, and then the columns. */
+enum { BV_ROW_LIFE, BV_ROW_EVENT, BV_ROW_STAR, BV_ROW_COLUMNS };
+
+/* Start with all 0, and end with bv_free_life_table() on a simulation that filled it. Each call
+ * adds a life, with the same columns. */
+typedef struct {
+    double *values; /* row_count x width */
+    bv_life_message *messages;
+    int width;
+    size_t row_count, message_count, lives;
+    size_t row_capacity, message_capacity; /* private */
+} bv_life_table;
+
+/* As bv_start_life() and bv_evolve(). */
+bv_status bv_start_requested_life(bv_sim *sim, const bv_life_request *request);
+bv_status bv_follow_life(bv_sim *sim, const bv_life_request *request, bv_life_table *table);
+
+/* As one life of bv_evolve_population(). It has the model's own recipes too. */
+bv_status bv_follow_life_like(bv_sim *model, const bv_life_request *request, bv_life_table *table);
+void bv_free_life_table(bv_sim *sim, bv_life_table *table);
 
 /* ---- Checkpoints ---- */
 

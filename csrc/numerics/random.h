@@ -28,4 +28,25 @@ static inline double bv_normal(double one, double other)
     return sqrt(-2 * log(one)) * cos(BV_TAU * other);
 }
 
+/* A sequence of draws, and how far it has gone. */
+typedef struct {
+    double seed, stream, count;
+} bv_draws;
+
+static inline double bv_draw_uniform(bv_draws *draws)
+{
+    return bv_uniform(draws->seed, draws->stream, draws->count++);
+}
+
+static inline double bv_draw_normal(bv_draws *draws)
+{
+    const double first = bv_draw_uniform(draws);
+    return bv_normal(first, bv_draw_uniform(draws));
+}
+
+/* From the part of a normal distribution between `low` and `high`, which may be infinite. It takes
+ * one draw, and changes smoothly with its arguments, as drawing until one fits would not. */
+double bv_draw_normal_within(bv_draws *draws, double mean, double dispersion, double low,
+                             double high);
+
 #endif

@@ -20,4 +20,5 @@ const bv_engine BV_BUILT(bv_engine) = {
     .integrate = bv_run_to,
     .steps = bv_run_steps,
     .apply = bv_apply_operator,
+    .find_mean_rates = bv_find_mean_rates,
     .update_structure = bv_update_structure};

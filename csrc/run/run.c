@@ -128,6 +128,8 @@ static bv_status close_run(bv_sim *sim, bv_status status, unsigned stop_on)
     sim->must_adapt = false;
     if (sim->origin.held)
         bv_release_origin(sim);
+    if (sim->progress.stays_centred != 0)
+        bv_centre_positions(sim);
     sim->inner.count = 0;
     sim->set.stopped = (sim->events.seen & stop_on) != 0 || sim->user.stop;
     return status;

@@ -58,6 +58,11 @@ bv_status bv_make_plan(bv_sim *sim, bv_effect *extra);
 #define bv_update_structure BV_BUILT(bv_update_structure)
 bv_status bv_update_structure(bv_sim *sim, int first, int count);
 
+/* ---- mean_rates.c ---- */
+
+#define bv_find_mean_rates BV_BUILT(bv_find_mean_rates)
+bv_status bv_find_mean_rates(bv_sim *sim);
+
 /* ---- jumps.c ---- */
 
 /* Brings the bodies up to the clock, with all that follows from their state. */

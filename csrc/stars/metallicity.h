@@ -4,11 +4,13 @@
 
 #include <stdbool.h>
 
-/* The range of the models behind the fits. */
+/* The range of the models behind the fits, */
 #define BV_MIN_METALLICITY 1e-4
 #define BV_MAX_METALLICITY 0.03
-#define BV_MIN_STELLAR_MASS 0.1
-#define BV_MAX_STELLAR_MASS 100.0
+
+/* and the range of births. Below 0.1 and above 100 Msun the fits are extrapolated. */
+#define BV_MIN_STELLAR_MASS 0.08
+#define BV_MAX_STELLAR_MASS 150.0
 
 typedef struct {
     double Z, zeta;         /* zeta = log10(Z / 0.02) */
@@ -17,6 +19,10 @@ typedef struct {
     double flash_mass;      /* M_HeF: up to it helium ignites in a degenerate core */
     double giant_mass;      /* M_FGB: above it helium ignites before the giant branch */
     double min_helium_mass; /* the lightest helium star that burns */
+
+    /* Where the physics changes the fits themselves. */
+    double electron_capture_mass;
+    bool has_cold_dwarfs; /* the lightest dwarfs join the radii of brown dwarfs */
 
     /* Coefficients, numbered as by Tout et al. (1996) and Hurley, Pols & Tout (2000). */
     double l1, l2, l3, l4, l5, l6, l7, r1, r2, r3, r4, r5, r6, r7, r8, r9;

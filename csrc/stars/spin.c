@@ -1,6 +1,6 @@
 /* The laws are written in years, as by Hurley, Tout & Pols (2002), and then converted. */
 #include "stars/spin.h"
-#include "stars/fits.h"
+#include "stars/arithmetic.h"
 
 #define RSUN_PER_MYR_IN_KM_PER_S (6.957e5 / (31557600.0 * YEARS_PER_MYR))
 
@@ -32,7 +32,7 @@ double bv_star_turnover_time(const bv_structure *s)
 
 static bool damps_by_radiation(const bv_structure *s)
 {
-    return (s->type == BV_MAIN_SEQUENCE && s->mass_range == CONVECTIVE_CORE) ||
+    return (s->type == BV_MAIN_SEQUENCE && s->mass_range == BV_CONVECTIVE_CORE) ||
            s->type == BV_CORE_HELIUM_BURNING || s->type == BV_HELIUM_MAIN_SEQUENCE;
 }
 
@@ -43,7 +43,7 @@ bv_tidal_damping bv_star_tidal_damping(const bv_structure *s)
         /* The dynamical tide, with the coefficient E2 of Zahn (1975). */
         const double e2 = 1.592e-9 * exp(2.84 * s->ln_mass);
         damping.radiative = YEARS_PER_MYR * 1.9782e4 * sqrt(s->mass) * s->radius * e2;
-    } else if (is_white_dwarf(s->type)) {
+    } else if (bv_is_white_dwarf(s->type)) {
         /* The spin synchronises at 2.2e-8 (L/M)^(5/7) q^3 / (1 + q) (R/a)^4 / r_g^2 a year, which
          * is 3 (k/T) q^2 (R/a)^6 / r_g^2 (Hut 1981, A&A 99, 126). */
         damping.degenerate = YEARS_PER_MYR * 2.2e-8 / 3 *
@@ -55,13 +55,6 @@ bv_tidal_damping bv_star_tidal_damping(const bv_structure *s)
                 (2.0 / 21) * s->convective_mass / (s->mass * damping.turnover_time);
     }
     return damping;
-}
-
-double bv_star_braking(const bv_structure *s)
-{
-    if (s->mass_range == FULLY_CONVECTIVE)
-        return 0;
-    return 5.83e-16 / YEARS_PER_MYR * s->convective_mass / s->mass * cube(s->radius);
 }
 
 /* Hurley, Pols & Tout (2000), section 7.2. */

@@ -60,8 +60,8 @@ static void structure_matches_sse(void)
     for (size_t i = 0; i < sizeof sse / sizeof *sse; i++) {
         test_star star = born(sse[i].Z, sse[i].type >= 7 ? 7 : 1, sse[i].mass);
         double left = sse[i].age;
-        while (left > star.s.duration * (1 - star.state.progress)) {
-            left -= star.s.duration * (1 - star.state.progress);
+        while (left > star.s.duration * (1 - star.star.state.progress)) {
+            left -= star.s.duration * (1 - star.star.state.progress);
             move_to(&star, 1);
         }
         move_to(&star, left / star.s.duration);
@@ -91,9 +91,9 @@ static test_star aged(double Z, double mass, bv_stellar_type type, double progre
 /* In Msun/yr. */
 static double wind(test_star *star, bv_wind_recipe recipe)
 {
-    star->recipes.winds = recipe;
+    star->star.recipes.physics.winds = recipe;
     settle(star);
-    return bv_wind_rate(&star->z, &star->recipes, &star->state, &star->s) / 1e6;
+    return rates_of(star).wind / 1e6;
 }
 
 static void winds_follow_their_laws(void)
@@ -105,7 +105,7 @@ static void winds_follow_their_laws(void)
     star = aged(0.02, 1, BV_GIANT_BRANCH, 0.99);
     CHECK_CLOSE(wind(&star, BV_WINDS_VINK), 2e-13 * s->radius * s->luminosity, 1e-12);
     CHECK(wind(&star, BV_WINDS_NONE) == 0);
-    star.recipes.reimers_eta = 0;
+    star.star.recipes.physics.reimers_eta = 0;
     CHECK(wind(&star, BV_WINDS_HURLEY) == 0);
 
     star = aged(0.02, 3, BV_THERMALLY_PULSING_AGB, 0.8);
@@ -161,21 +161,23 @@ static void collapse_follows_the_recipes(void)
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         test_star star = born(0.02, BV_HELIUM_GAP, cases[i].mass);
-        star.recipes.remnants = cases[i].recipe;
+        star.star.recipes.physics.remnants = cases[i].recipe;
         const bv_star_change change = move_to(&star, 1);
-        CHECK(change.supernova && change.type_changed && star.s.type == cases[i].type);
-        CHECK(change.electron_capture == (cases[i].mass < 2.25));
-        CHECK(agrees(star.mass, cases[i].remnant) && agrees(change.fallback, cases[i].fallback));
+        CHECK(change.collapse.kind && change.structure_jumps && star.s.type == cases[i].type);
+        CHECK((change.collapse.kind == BV_ELECTRON_CAPTURE) == (cases[i].mass < 2.25));
+        CHECK(agrees(star.star.mass, cases[i].remnant) &&
+              agrees(change.collapse.fallback, cases[i].fallback));
         CHECK(agrees(change.mass_lost, cases[i].mass - cases[i].remnant));
     }
     /* Without winds, carbon ignites in the degenerate core of this star. */
     test_star star = aged(0.02, 4, BV_THERMALLY_PULSING_AGB, 0.5);
-    CHECK(move_to(&star, 1).supernova && star.s.type == BV_NO_REMNANT && star.mass == 0);
+    CHECK(move_to(&star, 1).collapse.kind == BV_THERMONUCLEAR && star.s.type == BV_NO_REMNANT &&
+          star.star.mass == 0);
 }
 
 static bv_stellar_type with_mass(test_star *star, double mass)
 {
-    star->mass = mass;
+    star->star.mass = mass;
     settle(star);
     return star->s.type;
 }
@@ -190,7 +192,7 @@ static void remnants_cool_and_have_limits(void)
                 1e-12);
     CHECK(with_mass(&star, 1.45) == BV_NO_REMNANT);
     star = born(0.02, BV_ONE_WHITE_DWARF, 1.3);
-    CHECK(with_mass(&star, 1.45) == BV_NEUTRON_STAR && star.mass == 1.26);
+    CHECK(with_mass(&star, 1.45) == BV_NEUTRON_STAR && star.star.mass == 1.26);
     CHECK(with_mass(&star, 2.6) == BV_BLACK_HOLE);
     CHECK_CLOSE(star.s.radius, 2.6 * 4.24e-6, 1e-12);
 }
@@ -211,7 +213,7 @@ static void stripping_leaves_the_core(void)
         const bv_structure before = star.s;
         CHECK(with_mass(&star, before.core_mass * (1 - 1e-9)) == cases[i].after);
         if (before.type == BV_CORE_HELIUM_BURNING)
-            CHECK(star.state.progress == 0.4);
+            CHECK(star.star.state.progress == 0.4);
         if (before.type == BV_EARLY_AGB)
             CHECK_CLOSE(star.s.co_core_mass, before.co_core_mass, 1e-12);
     }
@@ -225,8 +227,10 @@ static void gap_core_has_the_stated_slopes(void)
     for (size_t i = 0; i < sizeof masses / sizeof *masses; i++) {
         test_star star = aged(0.03, masses[i], BV_HERTZSPRUNG_GAP, 0.3);
         bv_structure below, above;
-        bv_star_structure(&star.z, &star.cache, &star.state, star.mass - h, &below);
-        bv_star_structure(&star.z, &star.cache, &star.state, star.mass + h, &above);
+        bv_fitted_structure(&star.star.z, &star.star.cache, &star.star.state, star.star.mass - h,
+                            &below);
+        bv_fitted_structure(&star.star.z, &star.star.cache, &star.star.state, star.star.mass + h,
+                            &above);
         CHECK_CLOSE(star.s.core_by_mass, (above.core_mass - below.core_mass) / (2 * h), 1e-7);
     }
 }
@@ -236,20 +240,26 @@ static void impossible_stars_are_refused(void)
     static const struct {
         int type;
         double mass;
-    } cases[] = {{1, 0.09},  {0, 101},  {1, NAN}, {3, 1},         {7, 0.3}, {9, 1},
-                 {11, 1.44}, {13, 2.5}, {14, -1}, {14, INFINITY}, {15, 1},  {-1, 1}};
+    } cases[] = {{1, 0.079}, {0, 151},  {10, 0.7}, {1, NAN},       {3, 1},  {7, 0.3}, {9, 1},
+                 {11, 1.44}, {13, 2.5}, {14, -1},  {14, INFINITY}, {15, 1}, {-1, 1}};
     test_star star = born(0.02, 0, 2);
     CHECK(star.s.type == BV_MAIN_SEQUENCE &&
           born(0.02, 1, 0.5).s.type == BV_LOW_MASS_MAIN_SEQUENCE);
-    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
-        CHECK(bv_star_birth(&star.z, &star.recipes, cases[i].type, cases[i].mass, &star.state) !=
-              NULL);
-    CHECK(!bv_set_metallicity(&star.z, 0.031) && !bv_set_metallicity(&star.z, 9e-5));
-    CHECK(!bv_set_metallicity(&star.z, NAN) && star.z.Z == 0.02);
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        bv_star refused = star.star;
+        refused.mass = cases[i].mass;
+        CHECK(bv_sse_model.birth(&refused, cases[i].type, NAN) != NULL);
+    }
+    CHECK(!bv_set_metallicity(&star.star.z, 0.031) && !bv_set_metallicity(&star.star.z, 9e-5));
+    CHECK(!bv_set_metallicity(&star.star.z, NAN) && star.star.z.Z == 0.02);
     bv_star_change change;
-    star.state.wind_law = 99;
-    CHECK(
-        !bv_star_transition(&star.z, &star.recipes, &star.cache, &star.state, &star.mass, &change));
+    star.star.state.wind_regime[0] = 99;
+    CHECK(!bv_sse_transition(&star.star, &change));
+}
+
+static double braking_of(const bv_structure *s)
+{
+    return bv_braking_recipes[BV_BRAKING_HURLEY].braking(NULL, s, NAN).strength;
 }
 
 /* Hurley, Tout & Pols (2002), whose laws are in years. */
@@ -264,14 +274,14 @@ static void spin_and_tides_follow_their_laws(void)
     CHECK_CLOSE(damping.turnover_time * 1e6, years, 1e-12);
     CHECK_CLOSE(damping.convective / 1e6, 2 * s->convective_mass / (21 * years), 1e-12);
     /* At 100 rad/yr, in Msun Rsun^2/yr^2. */
-    CHECK_CLOSE(bv_star_braking(s) * pow(1e8, 3) / 1e12,
-                5.83e-16 * s->convective_mass * pow(100 * R, 3), 1e-12);
+    CHECK_CLOSE(braking_of(s) * pow(1e8, 3) / 1e12, 5.83e-16 * s->convective_mass * pow(100 * R, 3),
+                1e-12);
     CHECK_CLOSE(bv_star_birth_spin(s) * R * 695700 / 3.15576e13, 330.0 / 16, 1e-12);
 
     const test_star hot = born(0.02, 1, 10);
     s = &hot.s;
     damping = bv_star_tidal_damping(s);
-    CHECK(damping.convective == 0 && bv_star_braking(s) == 0);
+    CHECK(damping.convective == 0 && braking_of(s) == 0);
     CHECK_CLOSE(damping.radiative / 1e6, 1.9782e4 * sqrt(10) * s->radius * 1.592e-9 * pow(10, 2.84),
                 1e-12);
 

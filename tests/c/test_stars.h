@@ -3,44 +3,72 @@
 #define BINEVO_TEST_STARS_H
 
 #include "check.h"
-#include "stars/star.h"
+#include "recipes/recipes.h"
+#include "stars/sse/fits.h"
 
 void test_stars(void);
 void test_stars_lives(void);
 void test_tracks(void);
+void test_recipes(void);
 
 typedef struct {
-    bv_metallicity z;
-    bv_star_recipes recipes;
-    bv_landmarks cache;
-    bv_star_state state;
-    double mass;
+    bv_star star;
     bv_structure s;
 } test_star;
 
-static inline bv_star_change settle(test_star *star)
+static inline bv_physics usual_physics(void)
+{
+    bv_physics physics;
+    for (const bv_param *param = bv_physics_params(); param->name; param++)
+        *(double *)((char *)&physics + param->offset) = param->fallback;
+    return physics;
+}
+
+/* Takes up a change of `recipes.physics`. */
+static inline void resolve(bv_recipes *recipes)
+{
+    const bv_physics physics = recipes->physics;
+    CHECK(!bv_resolve_recipes(&physics, NULL, recipes));
+}
+
+static inline void find_structure(test_star *t)
+{
+    bv_sse_model.structure(&t->star, &t->s);
+}
+
+static inline bv_star_rates rates_of(test_star *t)
+{
+    bv_star_rates rates = {0};
+    bv_sse_model.rates(&t->star, &t->s, &rates);
+    return rates;
+}
+
+static inline bv_star_change settle(test_star *t)
 {
     bv_star_change change;
-    CHECK(bv_star_transition(&star->z, &star->recipes, &star->cache, &star->state, &star->mass,
-                             &change));
-    bv_star_structure(&star->z, &star->cache, &star->state, star->mass, &star->s);
+    resolve(&t->star.recipes);
+    CHECK(bv_sse_transition(&t->star, &change));
+    find_structure(t);
     return change;
 }
 
-static inline bv_star_change move_to(test_star *star, double progress)
+static inline bv_star_change move_to(test_star *t, double progress)
 {
-    star->state.progress = progress;
-    return settle(star);
+    t->star.state.progress = progress;
+    return settle(t);
 }
 
 /* Without winds. */
 static inline test_star born(double Z, int type, double mass)
 {
-    test_star star = {.recipes = {.reimers_eta = 0.5, .helium_wind_factor = 0.5}, .mass = mass};
-    CHECK(bv_set_metallicity(&star.z, Z));
-    CHECK(!bv_star_birth(&star.z, &star.recipes, type, mass, &star.state));
-    settle(&star);
-    return star;
+    test_star t = {.star = {.model = &bv_sse_model, .mass = mass}};
+    t.star.recipes.physics = usual_physics();
+    t.star.recipes.physics.winds = BV_WINDS_NONE;
+    resolve(&t.star.recipes);
+    CHECK(bv_set_metallicity(&t.star.z, Z));
+    CHECK(!bv_sse_model.birth(&t.star, type, NAN));
+    settle(&t);
+    return t;
 }
 
 #endif

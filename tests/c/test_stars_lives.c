@@ -1,4 +1,4 @@
-/* Whole lives, driven through the interface of star.h by a plain midpoint rule. */
+/* Whole lives, driven through the interface of model.h by a plain midpoint rule. */
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
@@ -20,30 +20,33 @@ typedef struct {
 
 static double mass_rate(const life *l)
 {
-    const test_star *star = &l->star;
-    return l->transfer - bv_wind_rate(&star->z, &star->recipes, &star->state, &star->s);
+    test_star star = l->star;
+    return l->transfer - rates_of(&star).wind;
 }
 
 /* `from`, moved on by `dt` at the rates of `at`. */
 static life moved(const life *from, const life *at, double dt)
 {
     life to = *from;
-    test_star *star = &to.star;
-    const bv_star_state_rates rates = bv_star_rates(&at->star.state, &at->star.s, mass_rate(at));
+    test_star there = at->star;
+    bv_star *star = &to.star.star;
+    const bv_star_rates rates = rates_of(&there);
+    const double flow = at->transfer - rates.wind;
     to.age += dt;
-    star->mass += dt * mass_rate(at);
-    star->state.progress += dt * rates.progress;
-    star->state.initial_mass += dt * rates.initial_mass;
-    star->state.core_excess += dt * rates.core_excess;
-    bv_star_structure(&star->z, &star->cache, &star->state, star->mass, &star->s);
+    star->mass += dt * flow;
+    star->state.progress += dt * rates.steady[BV_VARIABLE_progress];
+    star->state.core_excess += dt * fmax(0, rates.steady[BV_VARIABLE_core_excess] +
+                                                rates.response[BV_VARIABLE_core_excess] * flow);
+    bv_update_initial_mass(&star->state, star->mass);
+    find_structure(&to.star);
     return to;
 }
 
 static double least_boundary(const test_star *star)
 {
     double value[BV_STAR_BOUNDARIES], least = 1;
-    bv_star_boundaries(&star->z, &star->recipes, &star->state, &star->s, value);
-    for (int i = 0; i < BV_STAR_BOUNDARIES; i++)
+    const int count = bv_sse_model.boundaries(&star->star, &star->s, value);
+    for (int i = 0; i < count; i++)
         least = value[i] >= least ? least : value[i];
     return least;
 }
@@ -60,7 +63,7 @@ static void step(life *l)
     const bv_structure *s = &l->star.s;
     const double envelope = s->mass - s->core_mass + 0.01 * s->mass;
     /* A giant brightens ever faster towards the end of its stage. */
-    const double pace = s->duration * (1.02 - l->star.state.progress);
+    const double pace = s->duration * (1.02 - l->star.star.state.progress);
     double dt = STEP_SHARE * fmin(pace, envelope / fabs(mass_rate(l)));
     life next;
     double least;
@@ -74,7 +77,9 @@ static void step(life *l)
     if (least > 0)
         return;
     l->crossings++;
-    if (settle(&l->star).type_changed)
+    const bv_stellar_type was = l->star.s.type;
+    settle(&l->star);
+    if (l->star.s.type != was)
         note_type(l);
     CHECK(least_boundary(&l->star) > 0);
 }
@@ -82,8 +87,8 @@ static void step(life *l)
 static life begin(double Z, int type, double mass, bv_wind_recipe winds)
 {
     life l = {.star = born(Z, type, mass)};
-    l.star.recipes.winds = winds;
-    l.star.recipes.remnants = BV_REMNANTS_HURLEY;
+    l.star.star.recipes.physics.winds = winds;
+    l.star.star.recipes.physics.remnants = BV_REMNANTS_HURLEY;
     settle(&l.star);
     note_type(&l);
     return l;
@@ -112,7 +117,7 @@ static void fates_match_sse(void)
             step(&l);
         CHECK(strcmp(l.types, fates[i].types) == 0);
         CHECK_CLOSE(l.age, fates[i].age, 0.005);
-        CHECK_CLOSE(l.star.mass, fates[i].remnant, 0.01);
+        CHECK_CLOSE(l.star.star.mass, fates[i].remnant, 0.01);
     }
 }
 
@@ -123,21 +128,22 @@ static void gap_core_never_falls(void)
     move_to(&l.star, 1);
     const double core = l.star.s.core_mass;
     l.transfer = -2 / l.star.s.duration;
-    while (l.star.state.progress < 0.9)
+    while (l.star.star.state.progress < 0.9)
         step(&l);
     CHECK_CLOSE(l.star.s.core_mass, core, 1e-6);
-    CHECK(l.star.mass < 2.21 && l.star.state.initial_mass > 3.8);
+    CHECK(l.star.star.mass < 2.21 && l.star.star.state.initial_mass > 3.8);
 
-    test_star twin = born(0.02, 1, l.star.state.initial_mass);
+    test_star twin = born(0.02, 1, l.star.star.state.initial_mass);
     move_to(&twin, 1);
     move_to(&twin, 1);
     CHECK_CLOSE(twin.s.core_mass, core, 1e-6);
 
     /* When the mass comes back, M0 follows it again, as far as M_FGB. */
     l.transfer *= -1e4;
-    while (l.star.mass < 15)
+    while (l.star.star.mass < 15)
         step(&l);
-    CHECK(l.star.s.type == BV_HERTZSPRUNG_GAP && l.star.state.initial_mass == l.star.z.giant_mass);
+    CHECK(l.star.s.type == BV_HERTZSPRUNG_GAP &&
+          l.star.star.state.initial_mass == l.star.star.z.giant_mass);
 }
 
 static void overshoot_counts_in_the_next_stage(void)
@@ -166,12 +172,14 @@ static bool is_sound(life l, uint64_t *seed)
 {
     test_star *star = &l.star;
     const double before = fingerprint(&star->s);
-    star->cache = (bv_landmarks){0};
-    bv_star_structure(&star->z, &star->cache, &star->state, star->mass, &star->s);
+    star->star.cache = (bv_landmarks){0};
+    bv_fitted_structure(&star->star.z, &star->star.cache, &star->star.state, star->star.mass,
+                        &star->s);
     const bool same = fingerprint(&star->s) == before;
-    star->state.progress += 2 * uniform(seed);
-    star->mass *= 3 * uniform(seed) - 0.5;
-    bv_star_structure(&star->z, &star->cache, &star->state, star->mass, &star->s);
+    star->star.state.progress += 2 * uniform(seed);
+    star->star.mass *= 3 * uniform(seed) - 0.5;
+    bv_fitted_structure(&star->star.z, &star->star.cache, &star->star.state, star->star.mass,
+                        &star->s);
     return same && isfinite(fingerprint(&star->s) + mass_rate(&l) + least_boundary(star));
 }
 
@@ -186,11 +194,11 @@ static void random_lives_end(void)
         bool sound = true;
         for (int steps = 0; sound && is_burning(&l); steps++) {
             l.transfer =
-                (int)l.star.s.type == donor_type ? -0.7 * l.star.mass / l.star.s.duration : 0;
+                (int)l.star.s.type == donor_type ? -0.7 * l.star.star.mass / l.star.s.duration : 0;
             step(&l);
             sound = steps % 16 || is_sound(l, &seed);
         }
-        CHECK(sound && l.star.s.type >= BV_HELIUM_WHITE_DWARF && l.star.mass < mass);
+        CHECK(sound && l.star.s.type >= BV_HELIUM_WHITE_DWARF && l.star.star.mass < mass);
     }
 }
 

@@ -2,7 +2,7 @@
  */
 #include <stddef.h>
 
-#include "stars/track.h"
+#include "stars/track/track.h"
 #include "test_stars.h"
 
 typedef struct {

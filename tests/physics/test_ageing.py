@@ -182,9 +182,9 @@ def test_whfast_steps_four_planets_through_the_superwind():
 
 
 def test_a_star_that_grows_past_the_fits_warns_once():
-    sim = star(70)
-    sim.add_star(m=60, a=40 * RSUN)
-    with pytest.warns(binevo.BinevoWarning, match="100 Msun") as said:
+    sim = star(100)
+    sim.add_star(m=90, a=50 * RSUN)
+    with pytest.warns(binevo.BinevoWarning, match="150 Msun") as said:
         sim.integrate(1e7)
     assert len(said) == 1
     assert sim.particles[0].star.type == 14

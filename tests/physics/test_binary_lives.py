@@ -37,6 +37,8 @@ def story(sim):
 
 def accounts(sim):
     """The mass, and the angular momentum about the barycentre, with what has been lost."""
+    sim = sim.copy()
+    sim.move_to_com()  # the positions of a kicked pair would have few digits left
     m, centre = sim.masses, sim.com()
     orbits = m @ np.cross(sim.positions - centre.xyz, sim.velocities - centre.vxyz)
     spins = sum(p.params["I"] * np.array(p.params["Omega"]) for p in sim.particles if p.star)

@@ -229,4 +229,10 @@ static bv_status observe(bv_sim *sim)
     return BV_OK;
 }
 
+double bv_mean_rate_of(const bv_sim *sim, int variable)
+{
+    const bv_averager *a = bv_averager_of(sim);
+    return a->now.rate[a->variables + variable];
+}
+
 const bv_driver bv_averaging = {bv_begin_averaging, take_step, observe};

@@ -12,10 +12,6 @@ bv_status bv_merge(bv_sim *sim, int survivor, int absorbed);
 #define bv_merge_peers BV_BUILT(bv_merge_peers)
 bv_status bv_merge_peers(bv_sim *sim, int one, int other);
 
-/* Makes `survivor` the remnant of both, and leaves the rest of a merger to the caller. */
-#define bv_join BV_BUILT(bv_join)
-void bv_join(bv_sim *sim, int survivor, int absorbed, bool absorbed_is_host);
-
 /* The separation at which two bodies are in contact. */
 typedef lanes contact_law(const bv_effect *effect, const bv_batch_body *one,
                           const bv_batch_body *other);

@@ -4,14 +4,19 @@
 
 #include "core/boundaries.h"
 
+/* Where a simulation holds each built-in effect. */
+enum {
+#define EFFECT(name) BV_BUILT_IN_##name,
+#include "effects/laws/built_in.def"
+#undef EFFECT
+};
+
 enum {
     ORDER_SHARED = -5,
     ORDER_STRUCTURE = -4,
     ORDER_STARS = -3,
-    ORDER_STELLAR_OVERFLOW = -2,
     ORDER_OVERFLOW = -1,
     ORDER_USER_FORCE = 7,
-    ORDER_AGEING = 8,
     ORDER_COLLISIONS = 9
 };
 
@@ -44,7 +49,8 @@ static inline double rate_of(double timescale)
     return isnan(timescale) ? 0 : 1 / timescale;
 }
 
-/* It is the first block of what the kinds hold for a body. */
+_Static_assert(BV_BUILT_IN_shared == 0, "the offsets of the shared parameters count from here");
+
 static inline bv_shared *bv_shared_of(const bv_sim *sim, int body)
 {
     return (bv_shared *)(sim->body_data + (size_t)body * sim->data_per_body);

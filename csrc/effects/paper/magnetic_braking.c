@@ -2,8 +2,8 @@
  *
  *     I dOmega/dt = -K (R / Rsun)^(1/2) (M / Msun)^(-1/2) min(Omega, Omega_sat)^2 Omega
  */
-#include "effects/laws/magnetic_braking.h"
 #include "effects/laws/shared.h"
+#include "recipes/kawaler.h"
 
 typedef struct {
     double mb_K, mb_Msun, mb_Rsun, mb_year, mb_Rossby_sat;

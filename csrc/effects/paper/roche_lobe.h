@@ -2,7 +2,8 @@
 #ifndef BINEVO_ROCHE_LOBE_H
 #define BINEVO_ROCHE_LOBE_H
 
-#include "effects/laws/shared.h"
+#include "effects/laws/gas_drag.h"
+#include "effects/laws/overflow.h"
 
 typedef struct {
     double rlmt_donor, rlmt_accretor, rlmt_loss_fraction, jloss_mode, jloss_factor;
@@ -15,9 +16,6 @@ typedef struct {
 
 /* Where the lost share of the mass leaves from, and how. */
 enum { FROM_DONOR, FROM_ACCRETOR, AT_BARYCENTRE_SPEED, WITH_EXTRA_SPIN };
-
-/* The exponent of the rate is held within this, as in the paper. */
-#define MOST_OVERFLOW 80.0
 
 typedef struct {
     double within_lobe;           /* the pair is closer than where the donor fills its lobe */
@@ -38,13 +36,6 @@ typedef struct {
     double log_table[][3];
 } roche_work;
 
-/* Roche radius over separation, for q = M_donor / M_accretor (Eggleton 1983). */
-INLINE lanes roche_fraction(lanes q)
-{
-    const lanes q13 = lanes_cbrt(q), q23 = q13 * q13;
-    return 0.49 * q23 / (0.6 * q23 + lanes_log1p(q13));
-}
-
 static inline bool transfers(const bv_effect *effect)
 {
     const roche_params *p = effect->params;
@@ -61,46 +52,6 @@ typedef struct {
     lanes gained;   /* staying there */
 } roche_flows;
 
-/* Ritter (1988), for an `overflow` of (R - R_L) / H_P. */
-INLINE lanes ritter_rate(lanes mdot0, lanes overflow)
-{
-    return mdot0 * lanes_exp(lanes_clamp(overflow, -MOST_OVERFLOW, MOST_OVERFLOW));
-}
-
-/* The overflow at which that rate takes a `share` of the donor in one orbit at the separation `r`,
- * but at least 1. */
-INLINE lanes runaway_overflow(double G, double share, lanes mdot0, const bv_batch_body *donor,
-                              const bv_batch_body *accretor, lanes r)
-{
-    const lanes period = BV_TAU * r * lanes_sqrt(r / (G * (donor->m + accretor->m)));
-    return lanes_max(lanes_log(share * donor->m / (mdot0 * period)), lanes_all(1));
-}
-
-/* So that no spike can hide between nodes, a step may change the exponent of the rate by this much,
- * or by twice its distance from the range where the rate counts. */
-#define MOST_EXPONENT_CHANGE 8.0
-#define NEGLIGIBLE_EXPONENT 26.0
-
-INLINE void limit_step_by_exponent(bv_batch *batch, lanes overflow, lanes its_rate)
-{
-    const lanes allowed =
-        lanes_max(lanes_all(MOST_EXPONENT_CHANGE), 2 * (lanes_abs(overflow) - NEGLIGIBLE_EXPONENT));
-    bv_limit_step(batch, lanes_abs(its_rate) / allowed);
-}
-
-/* The stream arrives with the donor's velocity; a torque keeps the orbit's angular momentum; and a
- * shift of both stars keeps their barycentre. `x` and `v` are the accretor's, from the donor, and
- * `across` is the part of `v` across their line. */
-INLINE void add_stream(bv_batch_body *donor, bv_batch_body *accretor, lanes moved, vec3 x, vec3 v,
-                       vec3 across)
-{
-    const lanes per_total = 1 / (donor->m + accretor->m), stream = moved * per_total;
-    vec3_push(&accretor->a, moved, vec3_mix(per_total, across, -(1 / accretor->m), v));
-    vec3_push(&donor->a, stream * (-accretor->m * (1 / donor->m)), across);
-    vec3_push(&accretor->shift, -stream, x);
-    vec3_push(&donor->shift, -stream, x);
-}
-
 /* For a donor of `radius` in a `lobe`. */
 INLINE roche_flows find_flows(const bv_effect *effect, lanes radius, lanes lobe)
 {
@@ -111,16 +62,6 @@ INLINE roche_flows find_flows(const bv_effect *effect, lanes radius, lanes lobe)
     const lanes kept = (1 - p->rlmt_loss_fraction) * lost;
     return (roche_flows){overflow, lost, p->jloss_mode == FROM_ACCRETOR ? lost : kept,
                          lanes_min(lanes_all(w->cap), kept)};
-}
-
-/* The rate at which `rlmt_circularise` damps the radial motion, which leaves the angular momentum
- * as it is. With a `steepness` of R / H_P, overflow raises e at no more than steepness Mdot /
- * M_reduced, and e decays at half of this rate, so that it decays at least as fast as it would have
- * grown. */
-INLINE lanes radial_damping(lanes steepness, const bv_batch_body *donor,
-                            const bv_batch_body *accretor, lanes lost)
-{
-    return 4 * (1 + steepness) * lost * (1 / donor->m + 1 / accretor->m);
 }
 
 /* Adds the recoil from a `wind` that leaves the donor with other than its velocity. `v` is the
@@ -138,16 +79,6 @@ INLINE void add_recoil(const roche_params *p, lanes wind, bv_batch_body *donor,
         vec3_push(&accretor->a, -share, v);
     }
 }
-
-typedef struct {
-    lanes density, sound_speed;
-} gas;
-
-/* Dynamical friction on a `mass`, over its velocity through the gas. The drag is made continuous
- * within `band` of Mach 1. */
-#define bv_gas_friction BV_BUILT(bv_gas_friction)
-lanes bv_gas_friction(double G, lanes mass, const gas *here, lanes speed, double coulomb,
-                      lanes band);
 
 /* The accretor's acceleration in the envelope is -`rate` times its relative velocity. */
 typedef struct {
@@ -179,10 +110,6 @@ bv_status bv_roche_jump(bv_sim *sim, bv_effect *effect, bv_batch *batch);
 void bv_roche_reset(bv_sim *sim, bv_effect *effect);
 
 /* ---- roche_lobe_eccentricity.c ---- */
-
-/* Puts a bound pair on the circle that has its angular momentum. */
-#define bv_circularise BV_BUILT(bv_circularise)
-void bv_circularise(bv_sim *sim, bv_batch *batch, int one, int other);
 
 #define bv_watch_eccentricity BV_BUILT(bv_watch_eccentricity)
 void bv_watch_eccentricity(bv_sim *sim, bv_effect *effect, const bv_batch *batch);

@@ -1,11 +1,7 @@
 /* Ritter's law is unstable to eccentricity: transfer at pericentre from the lighter star raises e
- * at a rate of (R / H_P) Mdot / M. This file has the jump of `rlmt_circularise`, and the warning
- * for a pair that lacks it. */
-#include "effects/laws/pairs.h"
+ * at a rate of (R / H_P) Mdot / M. This file has the warning for a pair that lacks
+ * `rlmt_circularise`. */
 #include "effects/paper/roche_lobe.h"
-
-/* A rounder orbit is left to the damping, which overflow exerts on it anyway. */
-#define ROUND_ENOUGH 1e-4
 
 /* A rise of e by this much, and to twice its least value, is more than a tidal bulge feigns. */
 #define NOTABLE_RISE 0.01
@@ -17,42 +13,6 @@
 #define FEWEST_PASSAGES 3.0
 
 enum { WARNED_ECCENTRICITY = BV_WARNED_BY_KIND };
-
-/* Each gains the digits of gravity over the other forces. */
-enum { CIRCLE_ITERATIONS = 12 };
-
-/* Puts the pair on a circle of radius `r` along `out`, keeping `h` and the barycentre. */
-static void place(bv_body *donor, bv_body *accretor, double r, triple out, triple h)
-{
-    place_pair_at(donor, accretor, tri_scale(r, out), tri_scale(1 / r, tri_cross(h, out)));
-}
-
-/* The circle is the one under all the effects' forces: on Kepler's, a tidal bulge would leave a
- * free eccentricity of many H_P / R. */
-void bv_circularise(bv_sim *sim, bv_batch *batch, int one, int other)
-{
-    bv_body *donor = &sim->bodies[one], *accretor = &sim->bodies[other];
-    const bv_body before[2] = {*donor, *accretor};
-    const triple x = tri_between(donor->x, accretor->x), v = tri_between(donor->v, accretor->v);
-    const triple h = tri_cross(x, v), out = tri_unit(x);
-    const double mu = sim->set.G * (donor->m + accretor->m), h2 = tri_dot(h, h);
-    const bool bound = tri_dot(v, v) < 2 * mu / tri_norm(x);
-    double r = h2 / mu;
-    for (int k = 0; k < CIRCLE_ITERATIONS && bound && r > 0; k++) {
-        place(donor, accretor, r, out, h);
-        bv_load_present(sim, batch);
-        bv_find_rates(batch, &batch->active, sim->n);
-        const vec3 push = vec3_between(&batch->body[one].a, &batch->body[other].a);
-        r = h2 / (mu - r * r * tri_dot(vec3_first(&push), out));
-        *donor = before[0];
-        *accretor = before[1];
-    }
-    const double free_e = hypot(tri_norm(x) / r - 1, tri_dot(v, out) / tri_norm(v));
-    if (bound && r > 0 && free_e > ROUND_ENOUGH)
-        place(donor, accretor, r, out, h);
-    /* The batch has been used up, whether or not the bodies moved. */
-    bv_mark_changed(sim);
-}
 
 void bv_watch_eccentricity(bv_sim *sim, bv_effect *effect, const bv_batch *batch)
 {

@@ -174,38 +174,54 @@ static void update_flags(const bv_sim *sim, const bv_effect *effect, int body)
     }
 }
 
+/* Overflow is held off within the envelope, where `rlmt_skip_in_CE` says so. */
+static bv_status update_overflow(bv_sim *sim, bv_effect *effect, bv_batch *batch, const edges *e,
+                                 bv_overflow_change *change)
+{
+    const roche_params *p = effect->params;
+    const roche_work *w = effect->work.data;
+    roche_memory *memory = effect->memory;
+    const bool overflows =
+        memory->within_lobe != 0 && !(memory->engulfed != 0 && p->rlmt_skip_in_CE != 0);
+    const bool changes = overflows != (memory->overflowing != 0);
+    const bv_overflowing_pair pair = {w->donor, bv_alone(w->accretor), &memory->overflowing, 1,
+                                      p->rlmt_circularise != 0};
+    const bv_overflow_edges criteria = {lanes_all(changes ? -1 : 1),
+                                        changes ? lanes_all(1) : e->contact, e->runaway};
+    return bv_update_overflow_state(sim, batch, &pair, &criteria, change);
+}
+
 bv_status bv_roche_jump(bv_sim *sim, bv_effect *effect, bv_batch *batch)
 {
     const roche_params *p = effect->params;
     const roche_work *w = effect->work.data;
     roche_memory *memory = effect->memory;
-    BV_TRY(bv_reserve_events(sim, 2));
+    BV_TRY(bv_reserve_events(sim, 3));
     edges e = find_edges(effect, batch);
-    const bool was_engulfed = memory->engulfed != 0, was_overflowing = memory->overflowing != 0;
+    const bool was_engulfed = memory->engulfed != 0;
     const bool engulfed = (was_engulfed && !batch->averaged) != (e.envelope[0] < 0);
     if (e.lobe[0] < 0)
         cross_lobe(sim, effect, batch->averaged);
-    const bool overflowing = memory->within_lobe != 0 && !(engulfed && p->rlmt_skip_in_CE != 0);
     if (was_engulfed && !engulfed)
         bv_log(sim, BV_CE_END, w->donor, w->accretor);
-    if (overflowing != was_overflowing)
-        bv_log(sim, overflowing ? BV_RLOF_START : BV_RLOF_END, w->donor, w->accretor);
+    memory->engulfed = engulfed;
+    if (engulfed != was_engulfed)
+        e = find_edges(effect, batch);
+    bv_overflow_change change;
+    BV_TRY(update_overflow(sim, effect, batch, &e, &change));
     if (engulfed && !was_engulfed)
         bv_log(sim, BV_CE_START, w->donor, w->accretor);
-    memory->overflowing = overflowing;
-    memory->engulfed = engulfed;
     update_flags(sim, effect, w->donor);
     update_flags(sim, effect, w->accretor);
     if (engulfed != was_engulfed)
         bv_mark_changed(sim);
-
-    if (overflowing && !was_overflowing && p->rlmt_circularise != 0) {
-        bv_circularise(sim, batch, w->donor, w->accretor);
+    if (change == BV_OVERFLOW_STARTED && p->rlmt_circularise != 0)
         return BV_OK;
-    }
-    if (overflowing != was_overflowing || engulfed != was_engulfed)
+    if (change == BV_OVERFLOW_STARTED || change == BV_OVERFLOW_ENDED) {
         e = find_edges(effect, batch);
-    if (e.merger[0] < 0 || e.runaway[0] < 0 || e.contact[0] < 0 || e.darwin[0] < 0 ||
+        BV_TRY(update_overflow(sim, effect, batch, &e, &change));
+    }
+    if (change == BV_INTO_CONTACT || change == BV_RUNS_AWAY || e.merger[0] < 0 || e.darwin[0] < 0 ||
         e.stripped[0] < 0)
         return bv_merge(sim, w->donor, w->accretor);
     bv_watch_eccentricity(sim, effect, batch);

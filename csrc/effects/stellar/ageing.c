@@ -1,61 +1,76 @@
-/* The rates of the stars' own variables. They come last, since they depend on every change of mass.
- */
-#include "effects/stellar/stars.h"
+/* A star's own life: the rates of its variables, its boundaries, and its passage across them. */
+#include "effects/stellar/jumps.h"
+#include "effects/stellar/phases.h"
 
-static bv_status prepare(bv_sim *sim, bv_effect *effect)
-{
-    effect->traits = bv_stars_of(sim)->members ? BV_CHANGES_STATE | BV_AGES : 0;
-    return BV_OK;
-}
+static const struct {
+    bv_flow flow;
+    int flags;
+} variables[BV_STAR_VARIABLES] = {
+#define VARIABLE(name, flow, flags) {flow, flags},
+#include "stars/variables.def"
+#undef VARIABLE
+};
 
-/* Hydrogen stays on a helium star only as far as it outweighs twice the wind of a Wolf-Rayet star:
- * the giant that it would make would lose it again at once. */
-static lanes hydrogen_kept(const star_view *view, const star_work *w)
+void bv_add_ageing(ageing_star *star, bv_batch *batch)
 {
-    const double per_luminosity = 1e-7; /* Msun / Myr, at 1 Lsun */
-    const lanes wind = lanes_max(view->wind, per_luminosity * w->unit.mass / w->unit.time *
-                                                 view->luminosity * lanes_sqrt(view->luminosity));
-    const lanes blown = w->recipes.winds == BV_WINDS_NONE ? lanes_all(0) : 2 * wind;
-    return lanes_max(view->hydrogen_gained - blown, lanes_all(0)) / w->unit.mass;
-}
-
-/* What a white dwarf gains faster than it can burn piles up. The rate is in Msun / Myr. */
-static lanes hydrogen_unburnt(const star_view *view, const star_work *w)
-{
-    const double fastest_burning = 0.271;
-    return lanes_max(view->hydrogen_gained / w->unit.mass - fastest_burning / w->unit.time,
-                     lanes_all(0));
-}
-
-static void rates(const bv_effect *effect, bv_batch *batch)
-{
-    (void)effect;
-    const star_work *w = star_work_of(batch->sim);
-    EACH_STAR(batch->sim, star)
-    {
-        if (star->track.rows)
-            continue;
-        const star_view *view = &star->view[batch->part];
-        const bv_batch_body *own = &batch->body[star->body];
-        lanes ageing = view->ageing;
-        if (bv_is_rejuvenated(&view->at->s))
-            ageing -= batch->variable[star->progress] * view->accreted / own->m;
-        batch->variable_rate[star->progress] = ageing;
-        if (star->core_excess >= 0 && star->record->state.held_core_mass == 0)
-            batch->variable_rate[star->core_excess] = lanes_max(
-                lanes_all(0), -view->core_by_progress * ageing - view->core_by_mass * own->m_rate);
-        if (star->hydrogen >= 0)
-            batch->variable_rate[star->hydrogen] =
-                bv_is_white_dwarf(star->type) ? hydrogen_unburnt(view, w) : hydrogen_kept(view, w);
+    const star_view *view = &star->view[batch->part];
+    star_exchange *exchange = &star->exchange[batch->part];
+    exchange->flow[BV_NET_FLOW] = batch->body[star->body].m_rate;
+    for (int k = 0; k < star->variables; k++) {
+        const int which = star->variable[k];
+        const lanes rate =
+            view->steady[k] + view->response[k] * exchange->flow[variables[which].flow];
+        batch->variable_rate[star->place[k]] =
+            variables[which].flags & BV_NEVER_FALLS ? lanes_max(lanes_all(0), rate) : rate;
     }
-    const vec3 momentum = vec3_get(&w->lost[batch->part].momentum);
-    batch->variable_rate[w->lost_mass] = w->lost[batch->part].mass;
-    batch->variable_rate[w->lost_momentum] = momentum.x;
-    batch->variable_rate[w->lost_momentum + 1] = momentum.y;
-    batch->variable_rate[w->lost_momentum + 2] = momentum.z;
+    if (star->measured < 0)
+        return;
+    lanes *measured = batch->variable_rate + star->measured;
+    measured[BV_MEASURED_WIND] = exchange->wind;
+    measured[BV_MEASURED_TRANSFER] = exchange->flow[BV_GIVEN];
+    measured[BV_MEASURED_ACCRETION] = exchange->flow[BV_ACCRETED];
 }
 
-BV_KIND(ageing) = {.info = {.name = "ageing", .params = no_params},
-                   .order = ORDER_AGEING,
-                   .prepare = prepare,
-                   .rates = rates};
+void bv_life_boundaries(const ageing_star *star, const bv_batch *batch, bv_boundaries *found)
+{
+    const star_view *view = &star->view[batch->part];
+    const bv_stellar_model *model = star->star.model;
+    double values[WIDTH][BV_STAR_BOUNDARIES];
+    const int count = model->boundaries(&star->star, &view->at->s, values[0]);
+    for (int lane = 1; lane < WIDTH && !view->uniform; lane++)
+        (void)model->boundaries(&star->star, &view->at[lane].s, values[lane]);
+    for (int k = 0; k < count; k++) {
+        lanes value = lanes_all(values[0][k]);
+        for (int lane = 1; lane < WIDTH && !view->uniform; lane++)
+            value[lane] = values[lane][k];
+        bv_add_kink(found, value);
+    }
+    bv_foresee(found, model->time_past_boundary(&star->star, &view->at->s, BV_JUST_PAST) *
+                          star_work_of(batch->sim)->unit.time);
+}
+
+/* Under averaging the view is that of the mean star, by which the boundaries were found. A change
+ * of regime alone leaves the structure continuous, and the plan as it is. */
+bv_status bv_update_stage(bv_sim *sim, ageing_star *star, bv_batch *batch)
+{
+    (void)batch;
+    bv_star *now = &star->star;
+    bv_star_change change;
+    bv_go_to_instant(star, star->view->at);
+    if (now->model->last_age && sim->set.t > bv_stars_of(sim)->ends_at &&
+        now->age > now->model->last_age(now))
+        return BV_FAIL(sim, BV_FAILED, star->body, -1, "At t = %.10g %s has ended: particle %d.",
+                       sim->set.t, now->model->end, star->body);
+    bv_star_outcome outcome = {.star = bv_identity(sim, star->body), .freed = -1};
+    bv_status status = bv_find_transition(sim, star->body, now, &change);
+    forget_structure(star);
+    if (status == BV_OK && change.structure_jumps) {
+        status = bv_apply_transition(sim, star->body, -1, star->type, now, &change, &outcome);
+    } else if (status == BV_OK) {
+        star->record->state = now->state;
+        outcome.changes_type = now->state.type != star->type;
+    }
+    if (status != BV_OK || outcome.changes_type)
+        bv_mark_changed(sim);
+    return status == BV_OK ? bv_log_outcome(sim, &outcome) : status;
+}

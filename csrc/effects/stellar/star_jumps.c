@@ -1,30 +1,25 @@
-/* The jumps of a star's own life: a new regime or type, the loss of its envelope, or its end. */
-#include "effects/stellar/stars.h"
+/* What any sudden change of a star goes through: its transitions, its new body, and the ledger. */
+#include "core/phases.h"
+#include "effects/stellar/jumps.h"
 
 enum { WARNED_TOO_HEAVY = BV_WARNED_BY_KIND };
 
-#define ELECTRON_CAPTURE_KICK 20.0 /* km/s, at most */
-
-/* A step along a track ends before its mass or radius has changed by this share, or at the next
- * row. */
-#define TRACK_STEP 1e-3
-
-holdings bv_holdings(const bv_sim *sim)
+bv_conserved_totals bv_find_totals(const bv_sim *sim)
 {
     const bv_point centre = bv_barycentre(sim, sim->n);
-    holdings held = {centre.m, {0, 0, 0}};
+    bv_conserved_totals sum = {centre.m, {0, 0, 0}};
     for (const bv_body *body = sim->bodies; body < sim->bodies + sim->n; body++) {
         const triple h = tri_cross(tri_between(centre.x, body->x), tri_between(centre.v, body->v));
-        held.momentum = tri_step(held.momentum, body->m, h);
-        held.momentum = tri_step(held.momentum, bv_or(body->inertia, 0), bv_spin_of(body));
+        sum.momentum = tri_step(sum.momentum, body->m, h);
+        sum.momentum = tri_step(sum.momentum, bv_or(body->inertia, 0), bv_spin_of(body));
     }
-    return held;
+    return sum;
 }
 
-void bv_tally_jump(const bv_sim *sim, holdings before)
+void bv_tally_jump(const bv_sim *sim, bv_conserved_totals before)
 {
-    bv_star_memory *memory = bv_stars_of(sim)->memory;
-    const holdings after = bv_holdings(sim);
+    bv_star_memory *memory = bv_star_memory_of(sim);
+    const bv_conserved_totals after = bv_find_totals(sim);
     const triple lost = tri_step(before.momentum, -1, after.momentum);
     memory->lost_mass.value += before.mass - after.mass;
     memory->lost_momentum[0].value += lost.x;
@@ -32,12 +27,50 @@ void bv_tally_jump(const bv_sim *sim, holdings before)
     memory->lost_momentum[2].value += lost.z;
 }
 
-void bv_refit_star(bv_sim *sim, int body, const bv_metallicity *z, triple momentum)
+/* The plan has found every record sound, and has the metallicity of each at hand. */
+void bv_inspect_star(const bv_sim *sim, int body, bv_star *star, bv_structure *s)
+{
+    const double Z = bv_record_of(sim, body)->Z;
+    star->z.Z = 0;
+    EACH_STAR (sim, known)
+        if (known->star.z.Z == Z && star->z.Z != Z)
+            star->z = known->star.z;
+    star->recipes = star_work_of(sim)->recipes;
+    star->has_companions = sim->n > 1;
+    star->is_donor = star->exchanges_mass = false;
+    const bool is_sound = bv_load_star(sim, body, star);
+    BV_ASSUME(is_sound);
+    star->model->structure(star, s);
+}
+
+bv_status bv_cannot_exchange(bv_sim *sim, const bv_star *star, int body, const char *does,
+                             int other)
+{
+    return BV_FAIL(sim, BV_FAILED, body, other,
+                   "At t = %.10g particle %d %s particle %d, but it follows %s, which cannot say "
+                   "how it responds. %s",
+                   sim->set.t, body, does, other, star->model->source, star->model->remedy);
+}
+
+/* These draws lie far beyond those of the kicks, and are told by the star and its type, so that
+ * they do not depend on what else has happened. */
+void bv_draw_phases_of_star(bv_sim *sim, int body, bool keep_smallest)
+{
+    const double first = 0x1p40, types = 16, per_event = 2 * BV_MOST_NESTED;
+    const double event =
+        types * (double)bv_identity(sim, body) + bv_record_of(sim, body)->state.type;
+    bv_draw_phases(
+        sim, body, keep_smallest,
+        (bv_draws){physics_of(sim)->seed, physics_of(sim)->stream, first + per_event * event});
+}
+
+void bv_refit_star(bv_sim *sim, int body, triple momentum)
 {
     bv_body *own = &sim->bodies[body];
-    bv_merging_star star;
-    bv_inspect_star(sim, body, z, &star);
-    bv_give_structure(sim, own, &star.s);
+    bv_star star;
+    bv_structure s;
+    bv_inspect_star(sim, body, &star, &s);
+    bv_give_structure(sim, own, &s);
     own->low = (bv_low_bits){0};
     own->m_given = own->m;
     bv_mark_changed(sim);
@@ -46,16 +79,6 @@ void bv_refit_star(bv_sim *sim, int body, const bv_metallicity *z, triple moment
     const double fastest = BV_MOST_SPIN * sqrt(sim->set.G * own->m / own->r) / own->r;
     tri_store(own->spin,
               tri_scale(bv_min(1 / own->inertia, fastest / (tri_norm(momentum) + TINY)), momentum));
-}
-
-static double kick_sigma(const bv_sim *sim, const bv_star_state *state,
-                         const bv_star_change *change)
-{
-    const double sigma = physics_of(sim)->kick_sigma;
-    if (state->type == BV_NO_REMNANT)
-        return 0;
-    return (change->electron_capture ? bv_min(sigma, ELECTRON_CAPTURE_KICK) : sigma) *
-           (state->type == BV_BLACK_HOLE ? 1 - change->fallback : 1);
 }
 
 /* A supernova makes a new orbit, on which overflow must start afresh. */
@@ -76,138 +99,77 @@ static bv_status end_overflow(bv_sim *sim, int body)
     return BV_OK;
 }
 
-/* Gives a star its new `state`. What leaves at once takes its own share of the spin. */
-static bv_status apply_change(bv_sim *sim, int body, const bv_metallicity *z, int was,
-                              const bv_star_state *state, const bv_star_change *change)
+bv_status bv_find_transition(bv_sim *sim, int body, bv_star *star, bv_star_change *change)
 {
-    if (change->supernova)
+    const bv_stellar_model *model = star->model;
+    if (star->mass > model->most_mass * (1 + BV_SLIVER) && !bv_is_remnant((int)star->state.type))
+        bv_warn_once(sim, &bv_stars_of(sim)->warned, WARNED_TOO_HEAVY,
+                     "By t = %.6g particle %d has grown to %.4g Msun. The range of %s ends at %g "
+                     "Msun, so it goes on with the structure of such a star.",
+                     sim->set.t, body, star->mass, model->source, model->most_mass);
+    if (model->transition(star, change))
+        return bv_check_recipes(sim);
+    return BV_FAIL(sim, BV_FAILED, body, -1,
+                   "At t = %.10g no stage of %s suits particle %d, of type %g and %.6g Msun.",
+                   sim->set.t, model->source, body, star->state.type, star->mass);
+}
+
+/* What leaves at once takes its own share of the spin. */
+bv_status bv_apply_transition(bv_sim *sim, int body, int except, int was, const bv_star *star,
+                              const bv_star_change *change, bv_star_outcome *outcome)
+{
+    const bool explodes = change->collapse.kind != BV_NO_SUPERNOVA;
+    const bool is_gone = star->state.type == BV_NO_REMNANT;
+    const bv_kick kick = explodes ? bv_choose_kick(sim, body, &change->collapse) : (bv_kick){0};
+    BV_TRY(bv_check_recipes(sim));
+    if (explodes)
         BV_TRY(end_overflow(sim, body));
-    BV_TRY(bv_reserve_events(sim, 3));
-    const star_work *w = star_work_of(sim);
+    BV_TRY(bv_reserve_events(sim, BV_MOST_STAR_EVENTS));
     bv_body *own = &sim->bodies[body];
     bv_star_record *record = bv_record_of(sim, body);
-    const holdings before = bv_holdings(sim);
-    const double mass_lost =
-        state->type == BV_NO_REMNANT ? own->m : change->mass_lost * w->unit.mass;
+    const bv_conserved_totals before = bv_find_totals(sim);
+    const double mass_lost = is_gone ? own->m : change->mass_lost * star_work_of(sim)->unit.mass;
     const double share = 1 - mass_lost / own->m;
     int freed = -1;
-    if (change->supernova)
-        freed = bv_explode(sim, body, mass_lost, kick_sigma(sim, state, change));
-    else
+    if (explodes) {
+        freed = bv_explode(sim, body, except, mass_lost, kick);
+        record->supernova = change->collapse.kind;
+    } else {
         own->m -= mass_lost;
-    bv_store_state(record, state);
-    if (!bv_is_helium_star((int)state->type) && state->type != was)
-        record->hydrogen = (bv_variable){0};
-    bv_refit_star(sim, body, z, tri_scale(share * bv_or(own->inertia, 0), bv_spin_of(own)));
-    if (state->type == BV_NO_REMNANT)
+    }
+    bv_store_state(record, &star->state);
+    bv_refit_star(sim, body, tri_scale(share * bv_or(own->inertia, 0), bv_spin_of(own)));
+    if (is_gone)
         own->inertia = 0;
     bv_tally_jump(sim, before);
-    if (change->supernova)
+    *outcome = (bv_star_outcome){own->identity, bv_identity(sim, freed), explodes,
+                                 star->state.type != was, is_gone};
+    return BV_OK;
+}
+
+bv_status bv_settle_star(bv_sim *sim, int body, int except, int was, bv_star_outcome *outcome)
+{
+    bv_star star;
+    bv_structure s;
+    bv_star_change change;
+    bv_inspect_star(sim, body, &star, &s);
+    BV_TRY(bv_find_transition(sim, body, &star, &change));
+    return bv_apply_transition(sim, body, except, was, &star, &change, outcome);
+}
+
+bv_status bv_log_outcome(bv_sim *sim, const bv_star_outcome *outcome)
+{
+    if (!outcome->explodes && !outcome->changes_type)
+        return BV_OK;
+    const int body = bv_index(sim, outcome->star), freed = bv_index(sim, outcome->freed);
+    BV_TRY(bv_reserve_events(sim, BV_MOST_STAR_EVENTS));
+    if (outcome->explodes)
         bv_log(sim, BV_SUPERNOVA, body, -1);
-    if (state->type != was)
+    if (outcome->changes_type)
         bv_log(sim, BV_STELLAR_TYPE, body, -1);
     if (freed >= 0) {
         bv_log(sim, BV_UNBOUND, body, freed);
         bv_forget_groups(sim);
     }
-    return state->type == BV_NO_REMNANT ? bv_remove(sim, body) : BV_OK;
-}
-
-static bv_status transition(bv_sim *sim, int body, const bv_metallicity *z, bv_landmarks *cache,
-                            double mass, bv_star_state *state, bv_star_change *change)
-{
-    bv_update_initial_mass(state, mass, false);
-    if (mass > BV_MAX_STELLAR_MASS * (1 + BV_SLIVER) && state->type < BV_HELIUM_WHITE_DWARF)
-        bv_warn_once(sim, &bv_stars_of(sim)->warned, WARNED_TOO_HEAVY,
-                     "By t = %.6g particle %d has grown to %.4g Msun. The stellar fits end at 100 "
-                     "Msun, so it goes on with the structure of such a star.",
-                     sim->set.t, body, mass);
-    if (bv_star_transition(z, &star_work_of(sim)->recipes, cache, state, &mass, change))
-        return BV_OK;
-    return BV_FAIL(sim, BV_FAILED, body, -1,
-                   "At t = %.10g no stage of the stellar fits suits particle %d, of type %g and "
-                   "%.6g Msun.",
-                   sim->set.t, body, state->type, mass);
-}
-
-bv_status bv_settle_star(bv_sim *sim, int body, const bv_metallicity *z, int was)
-{
-    bv_merging_star star;
-    bv_landmarks cache = {0};
-    bv_star_change change;
-    bv_inspect_star(sim, body, z, &star);
-    BV_TRY(transition(sim, body, z, &cache, sim->bodies[body].m / star_work_of(sim)->unit.mass,
-                      &star.state, &change));
-    return apply_change(sim, body, z, was, &star.state, &change);
-}
-
-static bv_status follow_track(bv_sim *sim, ageing_star *star)
-{
-    bv_star_record *record = star->record;
-    const bv_track *track = &star->track;
-    const double age = star->view->at->clock, last = track->rows[track->count - 1].age;
-    if (sim->set.t > bv_stars_of(sim)->ends_at && age > last)
-        return BV_FAIL(sim, BV_FAILED, star->body, -1,
-                       "At t = %.10g the track of particle %d has ended.", sim->set.t, star->body);
-    if (age < record->track_right && age >= record->track_left)
-        return BV_OK;
-    bv_track_cursor cursor = bv_track_seek(track, age);
-    record->track_left = age;
-    if (age < track->rows->age)
-        record->track_right = track->rows->age;
-    else
-        record->track_right =
-            age < last ? bv_track_step_limit(track, &cursor, age, TRACK_STEP) : age + fabs(age) + 1;
-    if (cursor.stage_start == star->cursor.stage_start)
-        return BV_OK;
-    BV_TRY(bv_reserve_events(sim, 1));
-    record->track_from = age;
-    record->state.type = track->rows[cursor.stage_start].type;
-    bv_log(sim, BV_STELLAR_TYPE, star->body, -1);
-    bv_mark_changed(sim);
-    return BV_OK;
-}
-
-static bv_status become_giant(bv_sim *sim, const ageing_star *star)
-{
-    bv_merging_star now;
-    bv_inspect_star(sim, star->body, &star->z, &now);
-    const bv_star_state giant = bv_giant_around(&star->z, &now, HYDROGEN_OF_A_GIANT * now.s.mass);
-    bv_store_state(star->record, &giant);
-    star->record->hydrogen = (bv_variable){0};
-    return bv_settle_star(sim, star->body, &star->z, star->type);
-}
-
-/* Under averaging the view is that of the mean star, by which the boundaries were found. A change
- * of regime alone leaves the structure continuous, and the plan as it is. */
-static bv_status cross(bv_sim *sim, ageing_star *star, const bv_batch *batch)
-{
-    const double mass = star->view->at->mass;
-    if (star->hydrogen >= 0 && batch->variable[star->hydrogen][0] * star_work_of(sim)->unit.mass >=
-                                   HYDROGEN_OF_A_GIANT * batch->body[star->body].m[0])
-        return become_giant(sim, star);
-    bv_star_state state = star->record->state;
-    bv_star_change change;
-    state.progress = star->view->at->clock;
-    state.core_excess = star->view->at->core_excess;
-    BV_TRY(transition(sim, star->body, &star->z, &star->cache, mass, &state, &change));
-    if (change.type_changed || state.progress != star->view->at->clock ||
-        state.core_excess != star->view->at->core_excess)
-        return apply_change(sim, star->body, &star->z, star->type, &state, &change);
-    state.progress = state.core_excess = 0;
-    star->record->state = state;
-    forget_structure(star);
-    return BV_OK;
-}
-
-bv_status bv_cross_star_boundaries(bv_sim *sim, bv_effect *effect, bv_batch *batch)
-{
-    (void)effect;
-    EACH_STAR(sim, star)
-    {
-        BV_TRY(star->track.rows ? follow_track(sim, star) : cross(sim, star, batch));
-        if (!sim->planned)
-            break;
-    }
-    return BV_OK;
+    return outcome->is_gone ? bv_remove(sim, body) : BV_OK;
 }

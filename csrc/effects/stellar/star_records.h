@@ -1,51 +1,65 @@
-/* What a simulation stores of its ageing stars, and their structure at one instant. */
+/* What a simulation stores of its ageing stars, and the star that such a record describes. */
 #ifndef BINEVO_STAR_RECORDS_H
 #define BINEVO_STAR_RECORDS_H
 
-#include "core/sim.h"
+#include "core/hierarchy.h"
+#include "effects/laws/shared.h"
 #include "numerics/constants.h"
-#include "stars/binary.h"
-#include "stars/spin.h"
-#include "stars/track.h"
+#include "recipes/recipes.h"
 
+/* A kick in km/s, in the axes of the star's orbit: away from its companion, along its motion across
+ * that line, and along the pole. The anomaly is the mean one, in radians. Any may be NaN. */
 typedef struct {
-    double winds, reimers_eta, wind_accretion, tides, gravitational_waves, circularise, braking;
-    double accreted_fraction, envelope, alpha_ce, lambda_ce;
-    double remnants, max_ns_mass, kick_sigma, seed, stream;
-} bv_physics;
+    double speed, vector[3], anomaly;
+} bv_kick;
 
-/* For each body. A plain one has NaN for Z, and can only have a label. */
+/* For each body. A plain one has NaN for Z, and can only have a label. A field that is newer than a
+ * checkpoint is NaN too, until bv_load_star() has seen it. */
 typedef struct {
     double Z, born_at;
-    bv_star_state state; /* its `progress` and `core_excess` are the variables below */
-    bv_variable progress, core_excess;
-    bv_variable hydrogen; /* in Msun, that a helium star or a white dwarf has gained */
+    bv_star_state state; /* but for its variables, which follow */
+    bv_variable variable[BV_STAR_VARIABLES];
+    double track_first, track_rows; /* in the effect's store */
 
-    /* Its rows in the effect's store; the age at which its present type was found; and the ages
-     * between which a step must stay. */
-    double track_first, track_rows, track_from, track_left, track_right;
-
-    double label;        /* by which a donor knows it, since indices change */
-    double accretor;     /* the label of the body that it overflows onto, or has engulfed; or 0 */
-    double synchronised; /* that of the body with which it is: see stellar_tides.c */
+    /* Indices change, so a star knows other bodies by their labels. 0 stands for none. */
+    double label;
+    double partners[BV_MOST_NESTED - 1]; /* among three or more: the other side of its orbit */
+    double accretor;                     /* the body that it overflows onto, or has engulfed */
+    double synchronised;                 /* the body with which it is: see tides.c */
 
     /* While it has a companion in its envelope; else 0. The binding energy is `binding` M (M - Mc).
      */
     double envelope_radius, binding, first_envelope_mass, merging_separation;
+
+    double supernova; /* the bv_supernova_kind of the last that it had */
+    bv_kick kick;     /* of that */
+    bv_kick given;    /* for the next, in place of the draws */
 } bv_star_record;
+
+/* The flows that a simulation tallies for each star, where it `measures_flows`. */
+enum { BV_MEASURED_WIND, BV_MEASURED_TRANSFER, BV_MEASURED_ACCRETION, BV_MEASURED_FLOWS };
+enum { BV_MOST_MEASURED = 3 }; /* stars */
 
 typedef struct {
     bv_variable lost_mass, lost_momentum[3];
     double draws, labels; /* how many there have been */
+
+    /* Only in a copy that is made to find the flows, and never in a checkpoint. */
+    double measures_flows;
+    bv_variable flows[BV_MOST_MEASURED][BV_MEASURED_FLOWS];
 } bv_star_memory;
 
 /* No star is spun past this share of its break-up speed. */
 #define BV_MOST_SPIN 0.9
 
-/* The built-in effect that holds them: see registry.def. */
 static inline bv_effect *bv_stars_of(const bv_sim *sim)
 {
-    return sim->effects[1];
+    return sim->effects[BV_BUILT_IN_stars];
+}
+
+static inline bv_star_memory *bv_star_memory_of(const bv_sim *sim)
+{
+    return bv_stars_of(sim)->memory;
 }
 
 static inline bv_star_record *bv_record_of(const bv_sim *sim, int body)
@@ -69,70 +83,70 @@ static inline bv_solar_units bv_solar_units_of(const bv_sim *sim)
                             1e6 * BV_SI_YEAR / sim->seconds};
 }
 
-static inline bv_star_recipes bv_recipes_of(const bv_physics *p)
+static inline double bv_km_per_s(const bv_sim *sim)
 {
-    const double helium_wind_factor = 0.5; /* as in the references */
-    return (bv_star_recipes){(bv_wind_recipe)p->winds, p->reimers_eta, helium_wind_factor,
-                             (bv_remnant_recipe)p->remnants, p->max_ns_mass};
+    return 1e3 * sim->seconds / sim->metres;
+}
+
+/* As bv_resolve_recipes(), for the physics of a simulation. */
+static inline const char *bv_find_recipes(const bv_sim *sim, bv_recipes *recipes)
+{
+    const char *at_fault = bv_resolve_recipes(bv_stars_of(sim)->given, &sim->user.recipes, recipes);
+    recipes->draws_made = &bv_star_memory_of(sim)->draws;
+    recipes->refuse = bv_note_bad_value;
+    recipes->context = (void *)sim;
+    return at_fault;
 }
 
 static inline bv_track bv_track_of(const bv_sim *sim, const bv_star_record *record)
 {
-    const bv_track_row *rows = bv_stars_of(sim)->store.data;
-    return record->track_rows > 0
-               ? (bv_track){rows + (size_t)record->track_first, (int)record->track_rows}
-               : (bv_track){NULL, 0};
+    const bv_buffer *store = &bv_stars_of(sim)->store;
+    const size_t stored = store->bytes / sizeof(bv_track_row);
+    if (!(record->track_rows > 0 && record->track_first + record->track_rows <= (double)stored))
+        return (bv_track){NULL, 0};
+    return (bv_track){(const bv_track_row *)store->data + (size_t)record->track_first,
+                      (int)record->track_rows};
 }
 
-/* What comes from a file is not taken on trust. */
-static inline bool bv_record_is_sound(const bv_sim *sim, const bv_star_record *record)
+/* The one place that knows which model a record names. */
+static inline const bv_stellar_model *bv_model_of(const bv_star_record *record)
 {
-    const size_t stored = bv_stars_of(sim)->store.bytes / sizeof(bv_track_row);
-    const double sum = record->born_at + record->progress.value + record->progress.low +
-                       record->core_excess.value + record->hydrogen.value + record->track_from +
-                       record->track_left + record->track_right + record->envelope_radius;
-    return isfinite(sum) && sim->metres > 0 && bv_star_state_is_valid(&record->state) &&
-           record->track_first + record->track_rows <= (double)stored && record->track_rows != 1;
+    return record->track_rows > 0 ? &bv_track_model : &bv_sse_model;
 }
 
-/* Before its first row, a track holds still. Gives dM/dt. */
-static inline double bv_structure_on_track(const bv_metallicity *z, bv_landmarks *cache,
-                                           const bv_track *track, bv_track_cursor *cursor,
-                                           double age, bv_structure *s)
-{
-    const double first = track->rows->age;
-    const double rate = bv_track_structure(z, cache, track, cursor, bv_max(age, first), s);
-    return age < first ? 0 : rate;
-}
-
-/* The state and the structure of a star as it is stored. */
-static inline void bv_inspect_star(const bv_sim *sim, int body, const bv_metallicity *z,
-                                   bv_merging_star *star)
+/* Fills a star, whose `recipes` are set, from its record. Its `z.Z` is 0 or that of an earlier
+ * call. False if the record is not sound: what comes from a file is not taken on trust. */
+static inline bool bv_load_star(const bv_sim *sim, int body, bv_star *star)
 {
     const bv_star_record *record = bv_record_of(sim, body);
+    if (!(sim->metres > 0) || !isfinite(record->born_at + record->envelope_radius) ||
+        (star->z.Z != record->Z && !bv_set_metallicity(&star->z, record->Z)))
+        return false;
     const bv_solar_units unit = bv_solar_units_of(sim);
-    const bv_track track = bv_track_of(sim, record);
-    const double mass = sim->bodies[body].m / unit.mass;
-    bv_landmarks cache = {0};
-    star->state = record->state;
-    star->state.progress = record->progress.value;
-    star->state.core_excess = record->core_excess.value;
-    if (track.rows) {
-        bv_track_cursor cursor = bv_track_seek(&track, record->track_from);
-        (void)bv_structure_on_track(z, &cache, &track, &cursor,
-                                    (sim->set.t - record->born_at) / unit.time, &star->s);
-        return;
-    }
-    bv_update_initial_mass(&star->state, mass, false);
-    bv_star_structure(z, &cache, &star->state, mass, &star->s);
+    bv_star_state *state = &star->state;
+    *state = record->state;
+    for (int k = 0; k < BV_STAR_VARIABLES; k++)
+        state->variable[k] = bv_or(record->variable[k].value, 0);
+    double *const newer[] = {&state->birth_mass, &state->wind_regime[BV_WIND_REGIMES - 1],
+                             &state->out_of_equilibrium, &state->envelope_before_stripping};
+    for (size_t k = 0; k < sizeof newer / sizeof *newer; k++)
+        *newer[k] = bv_or(*newer[k], 0);
+    star->model = bv_model_of(record);
+    star->track = bv_track_of(sim, record);
+    star->mass = sim->bodies[body].m / unit.mass;
+    star->age = (sim->set.t - record->born_at) / unit.time;
+    return isfinite(record->variable[BV_VARIABLE_progress].value) && star->model->open(star);
 }
 
+/* A variable that has not changed keeps the bits below it. */
 static inline void bv_store_state(bv_star_record *record, const bv_star_state *state)
 {
     record->state = *state;
-    record->state.progress = record->state.core_excess = 0;
-    record->progress = (bv_variable){state->progress, 0};
-    record->core_excess = (bv_variable){state->core_excess, 0};
+    for (int k = 0; k < BV_STAR_VARIABLES; k++) {
+        if (record->variable[k].value != state->variable[k])
+            record->variable[k] = (bv_variable){state->variable[k], 0};
+        record->state.variable[k] = 0;
+    }
 }
 
 /* Gives a body the radius, the luminosity and the inertia of a structure. */

@@ -1,8 +1,9 @@
 /* A star's structure over the instants of a batch. The fits are scalar and slow, so they are
  * evaluated once for instants that are all the same, and followed along their tangent through a
  * step in which the star hardly changes. */
-#include "effects/laws/magnetic_braking.h"
-#include "effects/stellar/stars.h"
+#include "effects/stellar/phases.h"
+#include "stars/donor.h"
+#include "stars/spin.h"
 
 /* A tangent serves while the radius and the wind change along it by less than this, at the default
  * epsilon. Its error is about the square of that, and is allowed to grow as epsilon does. */
@@ -16,21 +17,32 @@
 /* Each boundary must stay this many times its change away, for the fits alone can locate it. */
 #define CLEARANCE 8.0
 
-static void find_braking(const bv_sim *sim, const ageing_star *star, const bv_structure *s,
+static int count_arguments(const ageing_star *star)
+{
+    return 1 + star->variables + star->star.model->depends_on_age;
+}
+
+void bv_go_to_instant(ageing_star *star, const star_instant *at)
+{
+    star->star.mass = at->argument[0];
+    for (int k = 0; k < star->variables; k++)
+        star->star.state.variable[star->variable[k]] = at->argument[1 + k];
+    if (star->star.model->depends_on_age)
+        star->star.age = at->argument[1 + star->variables];
+}
+
+static void find_braking(const bv_solar_units *unit, ageing_star *star, const bv_structure *s,
                          star_quantities *q)
 {
-    const bv_solar_units unit = star_work_of(sim)->unit;
-    const double law = physics_of(sim)->braking;
+    const bv_recipes *recipes = &star->star.recipes;
     q->saturation = INFINITY;
-    if (law == BV_BRAKING_HURLEY)
-        q->braking = bv_star_braking(s) * unit.mass * unit.length * unit.length * unit.time;
-    if (law != BV_BRAKING_KAWALER || !(s->convective_mass > 0))
+    if (!recipes->braking->braking)
         return;
-    const double turnover = bv_or(star->tau_conv, bv_star_turnover_time(s) * unit.time);
-    const double saturation = saturated_spin(KAWALER_ROSSBY, turnover + TINY);
-    q->saturation = saturation * saturation;
-    q->braking = kawaler_scale(KAWALER_K, unit.mass, unit.length, 1e-6 * unit.time) *
-                 sqrt(q->r / (s->mass * unit.mass));
+    const bv_braking found =
+        recipes->braking->braking(&recipes->physics, s, star->given.mb_tau_conv / unit->time);
+    q->braking = found.strength * unit->mass * unit->length * unit->length * unit->time;
+    q->saturation = found.saturation / (unit->time * unit->time);
+    star->braking_exponent = found.radius_exponent;
 }
 
 static void find_tides(const bv_solar_units *unit, const bv_structure *s, star_quantities *q)
@@ -47,46 +59,46 @@ static void find_tides(const bv_solar_units *unit, const bv_structure *s, star_q
 /* Finds the structure at an instant, and all that follows from it. */
 static void evaluate(const bv_sim *sim, ageing_star *star, star_instant *at, star_quantities *q)
 {
-    const star_work *w = star_work_of(sim);
-    const bv_solar_units unit = w->unit;
+    const bv_solar_units unit = star_work_of(sim)->unit;
     const double per_time = 1 / unit.time, flow = unit.mass * per_time;
-    const double inertia = unit.mass * unit.length * unit.length, core_gyration = 0.21;
+    const double inertia = unit.mass * unit.length * unit.length;
+    const bv_stellar_model *model = star->star.model;
     bv_structure *s = &at->s;
-    *q = (star_quantities){0};
-    if (star->track.rows) {
-        q->wind = -flow * bv_structure_on_track(&star->z, &star->cache, &star->track, &star->cursor,
-                                                at->clock, s);
-    } else {
-        bv_star_state state = star->record->state;
-        state.progress = at->clock;
-        state.core_excess = at->core_excess;
-        bv_star_structure(&star->z, &star->cache, &state, at->mass, s);
-        const bv_star_state_rates rates = bv_star_rates(&state, s, 1);
-        q->wind = has_engulfed(star) ? 0 : flow * bv_wind_rate(&star->z, &w->recipes, &state, s);
-        q->ageing = rates.progress * per_time;
-        q->core_by_progress = s->core_by_progress;
-        q->core_by_mass = s->core_by_mass * rates.initial_mass / unit.mass;
+    bv_star_rates rates = {0};
+    bv_go_to_instant(star, at);
+    model->structure(&star->star, s);
+    model->rates(&star->star, s, &rates);
+    *q = (star_quantities){.r = s->radius * unit.length,
+                           .luminosity = s->luminosity,
+                           .inertia = s->inertia * inertia,
+                           .core_mass = s->core_mass * unit.mass,
+                           .core_inertia = bv_min(bv_core_inertia(s), s->inertia) * inertia,
+                           .wind = has_engulfed(star) ? 0 : flow * rates.wind,
+                           .ageing = rates.steady[BV_VARIABLE_progress] * per_time};
+    for (int k = 0; k < star->variables; k++) {
+        q->steady[k] = rates.steady[star->variable[k]] * per_time;
+        q->response[k] = rates.response[star->variable[k]] / unit.mass;
     }
-    q->r = s->radius * unit.length;
-    q->luminosity = s->luminosity;
-    q->inertia = s->inertia * inertia;
-    q->core_mass = s->core_mass * unit.mass;
-    q->core_inertia =
-        bv_min(core_gyration * s->core_mass * s->core_radius * s->core_radius, s->inertia) *
-        inertia;
-    find_braking(sim, star, s, q);
+    find_braking(&unit, star, s, q);
     if (sim->n == 1 || star->type >= BV_NEUTRON_STAR)
         return;
     if (physics_of(sim)->tides != 0)
         find_tides(&unit, s, q);
     const bv_donor donor = bv_star_as_donor(s);
-    q->love = bv_or(star->k2, q->love);
-    q->scale_height = bv_or(star->Hp, donor.scale_height * unit.length);
-    q->mdot0 = bv_or(star->mdot0, donor.mdot0 * flow);
+    q->love = bv_or(star->given.k2, q->love);
+    q->scale_height = bv_or(star->given.rlmt_Hp, donor.scale_height * unit.length);
+    q->mdot0 = bv_or(star->given.rlmt_mdot0, donor.mdot0 * flow);
     q->thermal_rate = donor.thermal_rate * flow;
     q->fastest = donor.fastest * flow;
     q->share_at_lobe = donor.share_at_lobe;
 }
+
+/* Applies X(field) to each quantity of a star. */
+#define EACH_QUANTITY(star, X)                                                                     \
+    STAR_QUANTITIES(X)                                                                             \
+    for (int v = 0; v < (star)->variables; v++) {                                                  \
+        X(steady[v]) X(response[v])                                                                \
+    }
 
 INLINE bool is_uniform(lanes values)
 {
@@ -96,110 +108,113 @@ INLINE bool is_uniform(lanes values)
     return uniform;
 }
 
-static double spacing_at(double value, double relative, double least_scale)
-{
-    return ldexp(relative, ilogb(bv_max(fabs(value), least_scale)));
-}
-
 /* Finds the tangent at `t->at`, and whether it may be followed. */
 static void find_tangent(const bv_sim *sim, ageing_star *star, double most_change, star_tangent *t)
 {
-    const bv_star_recipes *recipes = &star_work_of(sim)->recipes;
+    const bv_stellar_model *model = star->star.model;
     double boundaries[BV_STAR_BOUNDARIES], moved[BV_STAR_BOUNDARIES];
     evaluate(sim, star, &t->at, &t->value);
-    bv_star_boundaries(&star->z, recipes, &star->record->state, &t->at.s, boundaries);
+    const int count = model->boundaries(&star->star, &t->at.s, boundaries);
     t->serves = true;
-    for (int k = 0; k < STAR_ARGUMENTS && t->serves; k++) {
+    for (int k = 0; k < count_arguments(star) && t->serves; k++) {
         star_quantities *slope = &t->slope[k];
         star_instant next = t->at;
-        *slope = (star_quantities){0};
-        if (k == BY_CORE_EXCESS && star->core_excess < 0)
-            continue;
-        *(k == BY_MASS    ? &next.mass
-          : k == BY_CLOCK ? &next.clock
-                          : &next.core_excess) += t->spacing[k];
+        next.argument[k] += t->spacing[k];
         evaluate(sim, star, &next, slope);
         t->serves = fabs(slope->r - t->value.r) <= most_change * t->value.r &&
                     fabs(slope->wind - t->value.wind) <= most_change * t->value.wind;
-        bv_star_boundaries(&star->z, recipes, &star->record->state, &next.s, moved);
-        for (int b = 0; b < BV_STAR_BOUNDARIES; b++)
+        (void)model->boundaries(&star->star, &next.s, moved);
+        for (int b = 0; b < count; b++)
             t->serves = t->serves && boundaries[b] > CLEARANCE * fabs(moved[b] - boundaries[b]);
 #define SLOPE(field)                                                                               \
     slope->field =                                                                                 \
         slope->field == t->value.field ? 0 : (slope->field - t->value.field) / t->spacing[k];
-        STAR_QUANTITIES(SLOPE)
+        EACH_QUANTITY(star, SLOPE)
     }
+}
+
+/* The size against which changes of an argument count. */
+static double size_of_argument(const ageing_star *star, int k, double value)
+{
+    return bv_max(fabs(value), k == 0 ? TINY : star->scale[k - 1]);
 }
 
 /* False if the star changes too much over the instants for that. */
 static bool follow_tangent(const bv_batch *batch, ageing_star *star, star_view *view,
                            const lanes *given)
 {
-    const double least_scale[STAR_ARGUMENTS] = {TINY, 1, 1};
+    const int count = count_arguments(star);
     const double most_change = MOST_CHANGE * sqrt(bv_max(batch->epsilon / BV_DEFAULT_EPSILON, 1));
-    double needed = 0, relative = FINEST_SPACING, spacing[STAR_ARGUMENTS], point[STAR_ARGUMENTS];
-    for (int k = 0; k < STAR_ARGUMENTS; k++)
+    double needed = 0, relative = FINEST_SPACING;
+    for (int k = 0; k < count; k++)
         needed = bv_max(needed, lanes_largest(lanes_abs(given[k] - given[k][0])) /
-                                    bv_max(fabs(given[k][0]), least_scale[k]));
+                                    size_of_argument(star, k, given[k][0]));
     while (relative < needed && relative < most_change)
         relative *= COARSER;
     if (!(relative < most_change && needed <= relative))
         return false;
-    for (int k = 0; k < STAR_ARGUMENTS; k++) {
-        spacing[k] = spacing_at(given[k][0], relative, least_scale[k]);
-        point[k] = spacing[k] * rint(given[k][0] / spacing[k]);
-    }
     star_tangent *t = &view->tangent;
-    if (t->at.mass != point[BY_MASS] || t->at.clock != point[BY_CLOCK] ||
-        t->at.core_excess != point[BY_CORE_EXCESS] || t->spacing[BY_MASS] != spacing[BY_MASS]) {
-        t->at.mass = point[BY_MASS];
-        t->at.clock = point[BY_CLOCK];
-        t->at.core_excess = point[BY_CORE_EXCESS];
-        for (int k = 0; k < STAR_ARGUMENTS; k++)
-            t->spacing[k] = spacing[k];
-        find_tangent(batch->sim, star, most_change, t);
+    bool is_known = true;
+    for (int k = 0; k < count; k++) {
+        const double spacing = ldexp(relative, ilogb(size_of_argument(star, k, given[k][0])));
+        const double point = spacing * rint(given[k][0] / spacing);
+        is_known = is_known && t->at.argument[k] == point && t->spacing[k] == spacing;
+        t->at.argument[k] = point;
+        t->spacing[k] = spacing;
     }
+    if (!is_known)
+        find_tangent(batch->sim, star, most_change, t);
     if (!t->serves)
         return false;
-    const lanes d[STAR_ARGUMENTS] = {given[0] - point[0], given[1] - point[1], given[2] - point[2]};
-#define FOLLOW(field)                                                                              \
-    view->field = t->value.field + (t->slope[0].field * d[0] + t->slope[1].field * d[1] +          \
-                                    t->slope[2].field * d[2]);
-    STAR_QUANTITIES(FOLLOW)
+    for (int k = count - 1; k >= 0; k--) {
+        const lanes change = given[k] - t->at.argument[k];
+#define START(field) view->field = t->value.field + t->slope[k].field * change;
+#define FOLLOW(field) view->field += t->slope[k].field * change;
+        if (k == count - 1) {
+            EACH_QUANTITY(star, START)
+        } else {
+            EACH_QUANTITY(star, FOLLOW)
+        }
+    }
     view->uniform = true;
     view->at[0] = t->at;
-    view->at->mass = NAN; /* the view is not that of this one instant */
+    view->at->argument[0] = NAN; /* the view is not that of this one instant */
     return true;
 }
 
 void bv_fill_view(ageing_star *star, const bv_batch *batch)
 {
     const bv_solar_units unit = star_work_of(batch->sim)->unit;
+    const bool depends_on_age = star->star.model->depends_on_age;
+    const int count = count_arguments(star);
     star_view *view = &star->view[batch->part];
-    const lanes mass = batch->body[star->body].m / unit.mass;
-    const lanes clock = star->track.rows ? (batch->t - star->record->born_at) / unit.time
-                                         : batch->variable[star->progress];
-    const lanes excess = star->core_excess < 0 ? lanes_all(0) : batch->variable[star->core_excess];
-    const bool uniform = is_uniform(mass) && is_uniform(clock) && is_uniform(excess);
-    if (uniform && view->uniform && view->at->mass == mass[0] && view->at->clock == clock[0] &&
-        view->at->core_excess == excess[0])
-        return;
-    if (!uniform && !batch->averaged && !star->track.rows &&
-        follow_tangent(batch, star, view, (lanes[]){mass, clock, excess}))
+    lanes given[MOST_ARGUMENTS];
+    given[0] = batch->body[star->body].m / unit.mass;
+    for (int k = 0; k < star->variables; k++)
+        given[1 + k] = batch->variable[star->place[k]];
+    if (depends_on_age)
+        given[1 + star->variables] = (batch->t - star->record->born_at) / unit.time;
+    bool uniform = true, is_known = view->uniform;
+    BV_ASSUME(count >= 1 && count <= 1 + star->variables + depends_on_age);
+    for (int k = 0; k < count; k++) {
+        uniform = uniform && is_uniform(given[k]);
+        is_known = is_known && view->at->argument[k] == given[k][0];
+    }
+    if (uniform ? is_known
+                : !batch->averaged && !depends_on_age && follow_tangent(batch, star, view, given))
         return;
     view->uniform = uniform;
     for (int lane = 0; lane < (uniform ? 1 : WIDTH); lane++) {
         star_quantities q;
-        view->at[lane].mass = mass[lane];
-        view->at[lane].clock = clock[lane];
-        view->at[lane].core_excess = excess[lane];
+        for (int k = 0; k < count; k++)
+            view->at[lane].argument[k] = given[k][lane];
         evaluate(batch->sim, star, &view->at[lane], &q);
 #define SPREAD(field) view->field = lanes_all(q.field);
 #define INSERT(field) view->field[lane] = q.field;
         if (lane == 0) {
-            STAR_QUANTITIES(SPREAD)
+            EACH_QUANTITY(star, SPREAD)
         } else {
-            STAR_QUANTITIES(INSERT)
+            EACH_QUANTITY(star, INSERT)
         }
     }
 }

@@ -1,76 +1,98 @@
 /* A supernova's effect on the orbits: mass leaves at once, and the remnant is kicked. */
-#include "effects/laws/pairs.h"
-#include "effects/stellar/stars.h"
+#include "effects/stellar/jumps.h"
 #include "numerics/elements.h"
-#include "numerics/random.h"
 
 /* On a rounder orbit the phase makes no difference. */
 #define ROUND 1e-6
 
-static double draw(const bv_sim *sim)
+/* A supernova takes this many draws, whether or not its kick was given: one for the phase, and two
+ * for each component. */
+enum { DRAWS = 7 };
+
+bv_kick bv_choose_kick(const bv_sim *sim, int body, const bv_collapse *collapse)
 {
-    bv_star_memory *memory = bv_stars_of(sim)->memory;
-    return bv_uniform(physics_of(sim)->seed, physics_of(sim)->stream, memory->draws++);
+    const bv_recipes *recipes = &star_work_of(sim)->recipes;
+    const bv_kick *given = &bv_record_of(sim, body)->given;
+    bv_draws draws = {recipes->physics.seed, recipes->physics.stream, *recipes->draws_made};
+    const double anomaly = BV_TAU * bv_draw_uniform(&draws);
+    double normal[3];
+    for (int k = 0; k < 3; k++)
+        normal[k] = bv_draw_normal(&draws);
+    const bool leaves_remnant =
+        collapse->kind != BV_THERMONUCLEAR && collapse->remnant_type != BV_NO_REMNANT;
+    triple vector = {0};
+    if (leaves_remnant && !isnan(given->vector[0] + given->vector[1] + given->vector[2]))
+        vector = tri_load(given->vector);
+    else if (leaves_remnant && !isnan(given->speed))
+        vector = tri_scale(given->speed, tri_unit(tri_load(normal)));
+    else if (leaves_remnant)
+        vector = bv_draw_kick(recipes, collapse, tri_load(normal));
+    /* Averaging gives up the phase, so after it the phase is drawn. */
+    return (bv_kick){tri_norm(vector),
+                     {vector.x, vector.y, vector.z},
+                     bv_or(given->anomaly, bv_has_lost_phase(sim) ? anomaly : NAN)};
 }
 
-static double draw_normal(const bv_sim *sim)
+/* The innermost orbit of the star whose other side is more than planets; or else the innermost. */
+static bool find_orbit(const bv_sim *sim, int body, int except, bv_partnership *orbit)
 {
-    const double first = draw(sim);
-    return bv_normal(first, draw(sim));
+    bv_partnership found[BV_MOST_NESTED - 1];
+    const int count = bv_find_partners(sim, body, except, found);
+    int k = 0;
+    while (k < count && is_planet(sim, found[k].partner.body[0]))
+        k++;
+    if (count > 0)
+        *orbit = found[k < count ? k : 0];
+    return count > 0;
 }
 
-/* The body, other than a planet if there is one, on the smallest orbit about it; or -1. */
-static int find_companion(const bv_sim *sim, int body)
+/* Moves a pair along its orbit to this mean anomaly, or for NaN leaves it. Gives where it is. */
+static double move_to(bv_sim *sim, const bv_partnership *sides, double anomaly)
 {
-    int best = -1;
-    for (int j = 0; j < sim->n; j++) {
-        if (j == body || !(inverse_axis(sim, body, j) > 0))
-            continue;
-        const int rank = best < 0 ? 1 : is_planet(sim, best) - is_planet(sim, j);
-        if (rank > 0 || (rank == 0 && inverse_axis(sim, body, j) > inverse_axis(sim, body, best)))
-            best = j;
-    }
-    return best;
-}
-
-/* Moves a pair along its orbit to this mean anomaly. */
-static void move_to(bv_sim *sim, int body, int companion, double anomaly)
-{
-    bv_body *one = &sim->bodies[body], *other = &sim->bodies[companion];
-    const double mu = sim->set.G * (one->m + other->m);
+    const bv_pair pair = bv_pair_of(sim, &sides->own, &sides->partner);
     bv_orbit orbit;
-    bv_orbit_shape(mu, tri_between(one->x, other->x), tri_between(one->v, other->v), &orbit);
+    bv_orbit_shape(pair.mu, pair.x, pair.v, &orbit);
     const triple h = tri_load(orbit.hvec), e = tri_load(orbit.evec);
     if (!(orbit.e > ROUND && orbit.e < 1 && tri_norm(h) > 0))
-        return;
+        return bv_or(anomaly, 0);
+    if (isnan(anomaly)) {
+        bv_orbit_angles(pair.x, pair.v, sim->set.t, &orbit);
+        return orbit.M;
+    }
     const double f = bv_true_from_mean(orbit.e, anomaly), h2 = tri_dot(h, h);
     const triple out =
         tri_step(tri_scale(cos(f), tri_unit(e)), sin(f), tri_cross(tri_unit(h), tri_unit(e)));
-    place_pair_at(one, other, tri_scale(h2 / (mu * (1 + orbit.e * cos(f))), out),
-                  tri_scale(mu / h2, tri_cross(h, tri_step(e, 1, out))));
+    bv_place_pair(sim, &sides->own, &sides->partner,
+                  tri_scale(h2 / (pair.mu * (1 + orbit.e * cos(f))), out),
+                  tri_scale(pair.mu / h2, tri_cross(h, tri_step(e, 1, out))));
+    return anomaly;
 }
 
-/* Averaging gives up the phase, so after it the phase is drawn. The kick is drawn in the orbit's
- * own axes, so that the outcome does not depend on how far the pericentre has turned. */
-int bv_explode(bv_sim *sim, int body, double mass_lost, double kick_sigma)
+/* The kick is in the orbit's own axes, so that the outcome does not depend on how far the
+ * pericentre has turned. */
+int bv_explode(bv_sim *sim, int body, int except, double mass_lost, bv_kick kick)
 {
     bv_body *own = &sim->bodies[body];
-    draw_phases(sim, body, false);
-    const int companion = find_companion(sim, body);
-    const double anomaly = BV_TAU * draw(sim);
+    bv_partnership orbit;
+    if (except < 0)
+        bv_draw_phases_of_star(sim, body, false);
+    const bool has_partner = find_orbit(sim, body, except, &orbit);
     triple axes[3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
-    if (companion >= 0) {
-        const bv_body *other = &sim->bodies[companion];
-        if (bv_has_lost_phase(sim))
-            move_to(sim, body, companion, anomaly);
-        axes[0] = tri_unit(tri_between(other->x, own->x));
-        axes[2] = pole_of(own, other);
+    kick.anomaly = has_partner ? move_to(sim, &orbit, kick.anomaly) : NAN;
+    if (has_partner) {
+        const bv_pair pair = bv_pair_of(sim, &orbit.own, &orbit.partner);
+        axes[0] = tri_unit(tri_scale(-1, pair.x));
+        axes[2] = bv_pole_of(&pair);
         axes[1] = tri_cross(axes[2], axes[0]);
     }
+    bv_star_memory_of(sim)->draws += DRAWS;
+    bv_record_of(sim, body)->kick = kick;
     own->m -= mass_lost;
-    const double km_per_s = 1e3 * sim->seconds / sim->metres;
     for (int k = 0; k < 3; k++)
-        tri_push(own->v, kick_sigma * km_per_s * draw_normal(sim), axes[k]);
-    const bool freed = companion >= 0 && own->m > 0 && !(inverse_axis(sim, body, companion) > 0);
-    return freed ? companion : -1;
+        tri_push(own->v, kick.vector[k] * bv_km_per_s(sim), axes[k]);
+    if (!has_partner || !(own->m > 0))
+        return -1;
+    const bv_group remnant = bv_alone(body);
+    const bv_pair after = bv_pair_of(sim, &remnant, &orbit.partner);
+    return bv_inverse_axis(&after) > 0 ? -1 : orbit.partner.body[0];
 }
