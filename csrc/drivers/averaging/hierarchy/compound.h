@@ -109,10 +109,12 @@ void bv_find_mean_momentum(const bv_configuration *system, triple *mean);
 #define bv_momentum_tally BV_BUILT(bv_momentum_tally)
 int bv_momentum_tally(const bv_averager *a);
 
-/* Corrects the `torque` on an orbit that holds others. `rate` is what the meeting of its sides adds
- * to the rates of the masses, spins and variables. */
+/* Takes from the torque on orbit `k` what is only an error of the method. `rate` is what the
+ * meeting of its sides gives the masses, spins and variables, and `rates` are those of the orbits
+ * up to it. */
 #define bv_balance_torque BV_BUILT(bv_balance_torque)
-void bv_balance_torque(const bv_configuration *system, int k, const double *rate, triple *torque);
+void bv_balance_torque(const bv_configuration *system, int k, const double *rate,
+                       bv_orbit_rates *rates);
 
 /* ---- effects.c ---- */
 

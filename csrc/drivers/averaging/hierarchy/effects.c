@@ -278,11 +278,10 @@ static void add_orbit(const bv_configuration *system, int k, const bv_slow_state
         if (bv_side_holding(a, k, inner) >= 0)
             rates->orbit[inner].L =
                 tri_step(rates->orbit[inner].L, -1, bv_rate_by_mass(system, inner, own));
-    if (!bv_is_pair(a, k))
-        bv_balance_torque(system, k, own, &rates->orbit[k].L);
     rates->recoil[k] = average->recoil;
     if (is_close)
         bv_part_precession(system, k, &pair, has_image ? &image : &pair, rates);
+    bv_balance_torque(system, k, own, rates->orbit);
     EACH_MEMBER (is_close ? 0 : bv_members_of(a, k), i)
         rates->precession[k][i] =
             bv_about_pole(tri_load(own + a->spins + 3 * i), tri_load(system->y + a->spins + 3 * i),

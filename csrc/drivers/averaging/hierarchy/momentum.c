@@ -2,6 +2,8 @@
  * of the orbits that they do not see, and the torques that only an arrangement has. */
 #include "drivers/averaging/hierarchy/compound.h"
 
+#define SUM_ROUNDING 1e-14 /* of a sum over the nodes, relative to its terms */
+
 triple bv_rate_by_mass(const bv_configuration *system, int k, const double *m_rate)
 {
     const bv_ellipse *o = &system->found->orbit[k].ellipse;
@@ -61,26 +63,56 @@ int bv_momentum_tally(const bv_averager *a)
     return -1;
 }
 
-/* The orbits within this one are held open along its pole, which gives every force a lever that it
- * does not have on average. That torque is small, but it is not slowed with the cycles, and over a
- * long run it would turn the whole system. Unless an effect has an axis of its own, the true torque
- * across the pole is the reaction to those on the spins. */
-void bv_balance_torque(const bv_configuration *system, int k, const double *rate, triple *torque)
+/* What the meeting of the sides of orbit `k` takes from the whole system, and no tally accounts
+ * for. */
+static triple net_torque(const bv_configuration *system, int k, const double *rate, triple on_orbit)
 {
     const bv_averager *a = system->a;
-    if ((a->sim->plan->all.traits & BV_HAS_AXIS) || !bv_is_massive(&a->orbit[k], system->y))
-        return;
-    triple total = *torque;
+    const int tally = bv_momentum_tally(a);
+    triple total = on_orbit;
     EACH_MEMBER (bv_members_of(a, k), i)
         total = tri_step(total, system->y[i] > 0, tri_load(rate + a->spins + 3 * i));
-    const int tally = bv_momentum_tally(a);
-    if (tally >= 0) { /* what a spin gives to escaping gas has no reaction */
-        total = tri_step(total, 1, tri_load(rate + tally));
-        for (int outer = a->orbit[k].parent; outer >= 0; outer = a->orbit[outer].parent)
-            total = tri_step(total, 1, bv_rate_by_mass(system, outer, rate));
-        const bv_phase home = bv_group_from_barycentre(system, a->orbit[k].group);
-        total = tri_step(total, bv_sum_over(bv_members_of(a, k), rate), tri_cross(home.x, home.v));
+    if (tally < 0)
+        return total;
+    for (int orbit = k; orbit >= 0; orbit = a->orbit[orbit].parent)
+        total = tri_step(total, 1, bv_rate_by_mass(system, orbit, rate));
+    const bv_phase home = bv_group_from_barycentre(system, a->orbit[k].group);
+    return tri_step(tri_step(total, 1, tri_load(rate + tally)),
+                    bv_sum_over(bv_members_of(a, k), rate), tri_cross(home.x, home.v));
+}
+
+/* The torque that the central forces in and within orbit `k` would have if they were not central.
+ */
+static double central_torque(const bv_configuration *system, int k, const bv_orbit_rates *rates)
+{
+    const bv_orbit_average *orbits = system->found->orbit;
+    double sum = 0;
+    for (int inner = 0; inner <= k; inner++) {
+        const bv_ellipse *o = &orbits[inner].ellipse;
+        if (inner == k || bv_side_holding(system->a, k, inner) >= 0)
+            sum += fabs(tri_dot(rates[inner].e, o->ahead)) / o->e * o->momentum * orbits[k].size /
+                   orbits[inner].size;
     }
-    const triple pole = system->found->orbit[k].ellipse.pole;
-    *torque = tri_step(tri_step(*torque, -1, total), tri_dot(total, pole), pole);
+    return sum;
+}
+
+/* Neither error is slowed with the cycles, so over a long run either would turn the whole system.
+ *
+ * One is the rounding of the central forces. The other comes from the orbits within this one, which
+ * are held open along its pole, and so give every force a lever that it does not have on average.
+ * Unless an effect has an axis of its own, the true torque across that pole is the reaction to
+ * those on the spins. */
+void bv_balance_torque(const bv_configuration *system, int k, const double *rate,
+                       bv_orbit_rates *rates)
+{
+    const bv_averager *a = system->a;
+    if (!bv_is_massive(&a->orbit[k], system->y))
+        return;
+    const triple pole = system->found->orbit[k].ellipse.pole,
+                 net = net_torque(system, k, rate, rates[k].L);
+    const bool has_lever = !bv_is_pair(a, k) && !(a->sim->plan->all.traits & BV_HAS_AXIS);
+    triple real = has_lever ? tri_scale(tri_dot(net, pole), pole) : net;
+    if (tri_norm(real) < SUM_ROUNDING * central_torque(system, k, rates))
+        real = (triple){0};
+    rates[k].L = tri_step(rates[k].L, 1, tri_step(real, -1, net));
 }
