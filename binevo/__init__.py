@@ -19,15 +19,15 @@ from ._base.rotation import Rotation
 from ._base.stellar_types import StellarType
 from ._base.vectors import spherical_to_xyz, xyz_to_spherical
 from ._batch.faults import Failure
+from ._births.sampling import sample_binaries, sample_triples
 from ._ensemble.results import Ensemble
 from ._ensemble.run import run_ensemble
 from ._lives.columns import Column, columns
-from ._lives.evolving import evolve_population
 from ._lives.life import Life, evolve
-from ._lives.population import Population
-from ._lives.rates import merger_rates
-from ._lives.sampling import sample_binaries, sample_triples
 from ._plots.orbits import OrbitPlot
+from ._population.evolving import evolve_population
+from ._population.population import Population
+from ._population.rates import merger_rates
 from ._sim.catalogue import EffectInfo, Parameter, effects
 from ._sim.engine import instruction_set
 from ._sim.events import Event

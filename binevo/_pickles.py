@@ -10,6 +10,9 @@ from typing import Any
 from ._base import errors
 from ._base.units import Units
 from ._ensemble.results import Ensemble
+from ._population.chunks import Tables
+from ._population.rows import Request
+from ._population.shards import InFolder, InMemory
 from ._sim.extras import Effect, Extras, Operator
 from ._sim.history import History
 from ._sim.orbits import UnknownKeywordError
@@ -18,7 +21,7 @@ from ._sim.particles import Particles
 from ._sim.simulation import Simulation
 from ._tables.mesa import MesaData
 
-# The private modules that a pickle of format 1 can name. It names a public class by one of them
+# The private modules that a pickle can name. One of format 1 names a public class by one of them
 # when it holds a method, as in functools.partial(Simulation.integrate, t=1).
 _ALIASES: dict[str, list[type]] = {
     "binevo._ensemble": [Ensemble],
@@ -33,6 +36,9 @@ _ALIASES: dict[str, list[type]] = {
     ],
     "binevo._extras": [Effect, Extras, Operator],
     "binevo._history": [History],
+    "binevo._lives.chunks": [Tables],
+    "binevo._lives.rows": [Request],
+    "binevo._lives.shards": [InFolder, InMemory],
     "binevo._mesa": [MesaData],
     "binevo._orbits": [UnknownKeywordError],
     "binevo._particle": [Particle],

@@ -15,15 +15,15 @@ import numpy as np
 
 from ._base.errors import ParameterError
 from ._base.system import cores, optional, replacing
-from ._lives import distributions
+from ._births import distributions
+from ._births.sampling import sample_binaries, sample_triples
 from ._lives.columns import Columns
-from ._lives.evolving import evolve_population
-from ._lives.population import Population
-from ._lives.rates import merger_rates
-from ._lives.sampling import sample_binaries, sample_triples
 from ._plots.files import checked_format, save_figure
 from ._plots.population import POPULATION_SIZE
 from ._plots.stars import LIFE_SIZE
+from ._population.evolving import evolve_population
+from ._population.population import Population
+from ._population.rates import merger_rates
 
 Options = argparse.Namespace
 Command = Callable[[str, Callable[..., int], str], argparse.ArgumentParser]

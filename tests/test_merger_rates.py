@@ -7,7 +7,7 @@ from astropy.cosmology import FlatLambdaCDM, Planck18, z_at_value
 from scipy import stats
 
 from binevo import BinevoWarning, ParameterError, evolve_population, merger_rates
-from binevo._lives.star_formation import madau_fragos, star_formation_from, van_son
+from binevo._population.star_formation import madau_fragos, star_formation_from, van_son
 
 # Two pairs of black holes, a mixed pair and two neutron stars merge. The last two do not count.
 PAIRS = {

@@ -225,7 +225,7 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path, dask_client):
 
 @pytest.mark.slow
 def test_memory_does_not_grow_with_the_rows(tmp_path, monkeypatch):
-    monkeypatch.setattr("binevo._lives.manifest._USUAL_ROWS", 100)
+    monkeypatch.setattr("binevo._population.manifest._USUAL_ROWS", 100)
     peaks = []
     for count in (10, 10_000, 30_000):  # the first imports what is needed
         (tmp_path / "in.csv").write_text("m1,age\n" + "1.25,0\n" * count)

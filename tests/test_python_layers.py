@@ -19,6 +19,8 @@ LAYERS = [
     {"_batch"},
     {"_ensemble"},
     {"_lives"},
+    {"_births"},
+    {"_population"},
     {"_pickles"},
     {""},
     {"_demo", "_physics_options", "_population_commands"},

@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.integrate import quad
 
 from binevo import ParameterError, evolve_population, sample_binaries, sample_triples
-from binevo._lives import moe
+from binevo._births import moe
 
 
 def power_law(power, low, high):

@@ -10,8 +10,8 @@ import pytest
 from population_cases import GENTLE, KICKED, assert_same
 
 from binevo import BinevoWarning, IntegrationError, ParameterError, evolve_population
-from binevo._lives import schedule
-from binevo._lives.rows import RowRunner
+from binevo._population import schedule
+from binevo._population.rows import RowRunner
 
 TABLE = KICKED | {"m1": KICKED["m1"][:40], "name": [f"pair {k}" for k in range(40)]}
 HOUR = 3600

@@ -1,1 +1,1 @@
-"""Whole lives of stars, binaries and triples: one at a time, or a population."""
+"""The whole life of a star, a binary or a triple, and its columns."""

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.errors import ParameterError
 from .._base.ranges import HEAVIEST, LEAST_Z, LIGHTEST, MOST_Z
 from .._base.units import SIZES, SOLAR
 from .._base.values import Array
+from .._lives.columns import Columns
 from .._sim.simulation import Simulation
-from .columns import Columns
 
 _MASS_NODES, _Z_NODES = 48, 7
 _MARGIN = 1.03  # on the radii, which is twice the greatest error of their table
@@ -24,13 +22,9 @@ _STABLE = 2.8  # Mardling & Aarseth (2001)
 @functools.cache
 def _log_radii(Z: float) -> tuple[Array, Array]:
     """A grid of log m, and the logarithm of the zero-age radius in Rsun on it."""
-    radii = {}
-    for m in np.geomspace(LIGHTEST, HEAVIEST, _MASS_NODES):
-        sim = Simulation()
-        sim.units = SOLAR
-        with contextlib.suppress(ParameterError):
-            radii[m] = sim.add_star(m, Z).r
-    return np.log(list(radii)), np.log(list(radii.values()))
+    masses, sim = np.geomspace(LIGHTEST, HEAVIEST, _MASS_NODES), Simulation()
+    sim.units = SOLAR
+    return np.log(masses), np.log([sim.add_star(m, Z, x=k).r for k, m in enumerate(masses)])
 
 
 def zero_age_radii(m: Array, Z: Array) -> Array:

@@ -12,9 +12,9 @@ from .._base.ranges import HEAVIEST, LEAST_Z, LIGHTEST, MOST_Z
 from .._base.system import require_memory
 from .._base.units import SOLAR
 from .._base.values import Array, choice, length, number, numbers, switch, whole
+from .._lives.columns import Columns, as_table
 from . import distributions as laws
 from .clearance import is_possible
-from .columns import Columns, as_table
 from .distributions import Companions, Independent, Range
 from .moe import MoeDiStefano
 

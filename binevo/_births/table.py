@@ -15,12 +15,12 @@ from .._base.errors import FileError, ParameterError
 from .._base.system import path_name
 from .._base.values import Array
 from .._ensemble.rows import read_rows
+from .._lives.columns import DEFAULTS, Columns
 from .._sim.physics import Physics
 from .._tables.options import ABSENT
 from .._tables.sources import is_path, open_tables, read_masked
 from .._tables.table import Rows, Table
 from .cells import kicks_in, labels_in, numbers_in, settings_in, typed_labels
-from .columns import DEFAULTS, Columns
 from .dialect import Draft
 from .names import (
     KICKS,

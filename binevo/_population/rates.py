@@ -11,7 +11,7 @@ import numpy as np
 from .._base.errors import ParameterError, ParameterTypeError, warn
 from .._base.system import optional, require_memory
 from .._base.values import Array, numbers, switch
-from .columns import Columns, as_table
+from .._lives.columns import Columns, as_table
 from .mergers import KINDS, find_mergers
 from .population import Population
 from .star_formation import StarFormation, star_formation_from

@@ -14,16 +14,16 @@ from .._base.units import SOLAR
 from .._base.values import number
 from .._batch.dispatch import check_executor, dispatch
 from .._batch.folder import Folder, held_folder
+from .._births.survey import MOST_ROWS, Survey
+from .._births.table import Births
+from .._lives.run import checked_tolerance
 from .._sim.physics import Physics, checked_physics
 from . import manifest
-from .births import Births
 from .chunks import Job, Tables, Task, with_births
 from .population import Population, assemble
 from .rows import Request
-from .run import checked_tolerance
 from .schedule import Schedule
 from .shards import FORMAT, InFolder, InMemory, Store
-from .survey import MOST_ROWS, Survey
 
 _MOST_SNAPSHOTS = 50_000  # in a block, so that those in flight take tens of megabytes
 # At the least: a final state and a few events, or a snapshot, in memory; and a row on the disk.
@@ -72,6 +72,11 @@ def evolve_population(
         bar = Progress(progress, 0, survey.count, rows=True)
         for note in births.notes:
             warn(note)
+        if request.at and survey.count and request.at[-1] > survey.oldest:
+            warn(
+                f"at has the age {request.at[-1]:g} Myr, but no row goes past {survey.oldest:g} "
+                "Myr, so there are no snapshots after that."
+            )
         empty = job(Task(births.no_rows(), math.inf)).tables
         columns = {table: list(names) for table, names in empty._asdict().items() if names}
         wanted = manifest.contents(survey, request, columns, births.ignored)

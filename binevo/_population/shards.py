@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from .._base.errors import FileError
 from .._base.system import file_error, optional, replacing
 from .._batch.folder import FolderFormat, warn_of_damage
+from .._births.survey import setting_text
+from .._lives.columns import Columns
 from .chunks import TIMEOUT, UNFINISHED, Tables
-from .columns import Columns
-from .survey import setting_text
 
 _SHARD = re.compile(r"part-(\d{12})\.parquet", re.ASCII)
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from .._base.errors import ParameterError
 from .._base.units import unit_named
+from .._lives.columns import UNITS
 from .._sim.catalogue import PHYSICS
 from .._sim.recipes import FIELDS
 from .._tables.header import Vocabulary
 from .._tables.table import Heading, Table
 from .._tables.units import Conversion, conversion, is_no_unit, is_unit, unit_in_remark
 from . import compas, cosmic
-from .columns import UNITS
 from .dialect import PLAIN, Dialect, key_of
 
 KICKS = ("kick1", "kick2", "kick3")

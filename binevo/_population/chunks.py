@@ -17,14 +17,14 @@ import numpy as np
 from .._base import errors
 from .._base.errors import BinevoError, IntegrationError, collected_warnings
 from .._batch.faults import Failure
+from .._births.cells import setting_value
+from .._births.names import SETTINGS
+from .._births.survey import setting_text
+from .._births.table import Block
+from .._lives.columns import Columns
 from .._sim.engine import this_thread
 from .._sim.physics import Physics
-from .births import Block
-from .cells import setting_value
-from .columns import Columns
-from .names import SETTINGS
 from .rows import Request, RowRunner
-from .survey import setting_text
 
 # The kinds of failure that are no verdict on a row, so that a rerun tries it again.
 TIMEOUT, UNFINISHED = "Timeout", "Unfinished"
@@ -79,20 +79,20 @@ class Job:
         block, limit = task.block, min(task.patience, self.timeout)
         failed: list[tuple[int, str, str]] = []
         warnings, count, set_aside = [], 0, False
-        with RowRunner(self.request) as runner:
-            for place, row in enumerate(block.rows.tolist()):
-                if this_thread.cancel is not None and this_thread.cancel.is_set():
-                    raise KeyboardInterrupt
-                with collected_warnings() as messages:
-                    fault = self._attempt(runner, block, place, limit)
-                count += 1
-                if fault is None:
-                    warnings += [(row, message) for message in messages]
-                    continue
-                failed.append((place, *fault))
-                if set_aside := fault[0] == UNFINISHED:
-                    break
-            final, events, snapshots = runner.tables(block.rows[:count])
+        runner = RowRunner(self.request)
+        for place, row in enumerate(block.rows.tolist()):
+            if this_thread.cancel is not None and this_thread.cancel.is_set():
+                raise KeyboardInterrupt
+            with collected_warnings() as messages:
+                fault = self._attempt(runner, block, place, limit)
+            count += 1
+            if fault is None:
+                warnings += [(row, message) for message in messages]
+                continue
+            failed.append((place, *fault))
+            if set_aside := fault[0] == UNFINISHED:
+                break
+        final, events, snapshots = runner.tables(block.rows[:count])
         done = block.take(slice(count))
         tables = Tables(final, events, self._failures(done, failed), snapshots)
         worker = f"{socket.gethostname()} {os.getpid()} {threading.get_ident()}"

@@ -14,15 +14,15 @@ from .._base.system import AnyPath, optional, path_name
 from .._base.values import whole
 from .._batch.faults import Failure
 from .._batch.folder import read_manifest
+from .._births.cells import setting_value
+from .._births.names import NUMBERS, SETTINGS
 from .._io.archive import entry
+from .._lives.columns import Columns, as_table
+from .._lives.life import Life
 from .._plots.population import POPULATION_SIZE, draw_population
 from .._sim.physics import Physics, checked_physics
 from . import channels, manifest
-from .cells import setting_value
 from .chunks import Tables, arguments_of, as_failures
-from .columns import Columns, as_table
-from .life import Life
-from .names import NUMBERS, SETTINGS
 from .rows import Request
 from .shards import FORMAT, InFolder, Store, joined
 

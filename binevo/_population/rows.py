@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
 import math
 from collections.abc import Callable, Mapping
@@ -11,14 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._births.names import STREAM
+from .._births.table import Births
+from .._lives import columns, run
+from .._lives.columns import COLUMNS, EVENT, ROW, UNITS, Columns, chosen
+from .._lives.life import Life, life_of
 from .._native import lib
 from .._sim.physics import Physics, checked_physics
 from .._sim.recipes import FIELDS
-from . import columns, run
-from .births import Births
-from .columns import COLUMNS, EVENT, ROW, UNITS, Columns, chosen
-from .life import Life, life_of
-from .names import STREAM
 
 FAILED_TYPE = -1  # in the final state of a row that failed
 
@@ -43,26 +42,31 @@ class Request:
         """This request for a table's rows, with more `columns` and snapshots `at` some ages."""
         triples = births.has_triples
         ages = None if at is None else tuple(run.checked_ages(at).tolist())
+        if ages is None and "at" in births.arguments:
+            ages = ()
         return dataclasses.replace(self, triples=triples, columns=chosen(columns, triples), at=ages)
 
     def life(self, row: int, given: Mapping[str, Any]) -> Life:
         """The life of a row with these arguments."""
         birth = {name: v for name, v in _birth_of(row, given).items() if not math.isnan(v)}
         tolerance = given.get("tolerance", self.tolerance)
-        return life_of(birth, self.physics_for(given), tolerance, self.columns, self.at)
+        return life_of(
+            birth, self.physics_for(given), tolerance, self.columns, given.get("at", self.at)
+        )
 
     def physics_for(self, given: Mapping[str, Any]) -> Physics:
         """The physics of a row with these arguments."""
         physics = checked_physics(given["physics"]) if "physics" in given else self.physics
         fields = {name: given[name] for name in FIELDS if name in given}
+        if isinstance(given.get("physics"), str):  # the name of a preset says nothing of the seed
+            fields.setdefault("seed", self.physics.seed)
         return dataclasses.replace(physics, **fields) if fields else physics
 
 
-class RowRunner(contextlib.ExitStack):
+class RowRunner:
     """Runs rows, and gathers their lives. A row that raises leaves nothing."""
 
     def __init__(self, request: Request) -> None:
-        super().__init__()
         self._request, self._lives = request, dict[int, Any]()
         self._at = None if request.at is None else np.array(request.at)
 
@@ -71,7 +75,8 @@ class RowRunner(contextlib.ExitStack):
         tolerance = run.checked_tolerance(given.get("tolerance", self._request.tolerance))
         engine = run.new_simulation(self._request.physics_for(given), tolerance)._engine
         birth, extra = _birth_of(row, given), self._request.columns
-        with run.request_for(birth, extra, self._at) as request, run.new_table(engine) as table:
+        ages = run.checked_ages(given["at"]) if "at" in given else self._at
+        with run.request_for(birth, extra, ages) as request, run.new_table(engine) as table:
             engine.run(watch, lib.bv_follow_life, request, table)
             self._lives[row] = run.rows_of(table, extra)
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from .._base.errors import ParameterError
 from .._base.stellar_types import StellarType as Type
+from .._lives.columns import DEFAULTS
 from .._sim.physics import Physics
 from .clearance import semi_major_axis
-from .columns import DEFAULTS
 from .dialect import Dialect, Draft, key_of
 
 _GIANTS = (2, 3, 4, 5, 6, 8, 9)

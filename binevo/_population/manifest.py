@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._base.errors import ParameterError
+from .._births.names import NUMBERS, SETTINGS, STREAM
+from .._births.survey import FORMAT_1_COLUMNS, Survey, recorded
 from .._io.archive import entry
 from .._sim.physics import Physics
 from .._sim.recipes import FIELDS
-from .names import NUMBERS, SETTINGS, STREAM
 from .rows import Request
-from .survey import FORMAT_1_COLUMNS, Survey, recorded
 
 Manifest = dict[str, Any]
 

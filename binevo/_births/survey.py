@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import hashlib
 import json
 from collections import defaultdict
@@ -13,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.errors import FileError, ParameterError
+from .._sim.own_recipes import name_of
 from .._sim.recipes import FIELDS
-from .births import Births, Block, blank_column
+from .table import Births, Block, blank_column
 
 MOST_ROWS = 10**10  # which fill a million shards of each table, and take years of CPU
 
@@ -32,10 +32,8 @@ def recorded(value: Any) -> Any:
         return {name: recorded(getattr(value, name)) for name in FIELDS}
     if isinstance(value, Mapping):
         return {str(int(key)): float(item) for key, item in sorted(value.items())}
-    while isinstance(value, functools.partial):
-        value = value.func
     if callable(value):
-        return {"function": getattr(value, "__qualname__", type(value).__qualname__)}
+        return {"function": name_of(value)}
     return value
 
 
@@ -93,6 +91,7 @@ class Survey:
 
     def _read(self) -> None:
         self.count, self._blocks, format_1 = 0, list[bytes](), hashlib.sha256()
+        self.oldest = 0.0  # the greatest age of any row
         digests: dict[str, Any] = defaultdict(hashlib.sha256)
         for block in self._births.blocks(self.size):
             encoded = _columns(block)
@@ -106,6 +105,8 @@ class Survey:
             self._blocks.append(_block_digest(encoded, block.size))
             format_1.update(_format_1_bytes(block))
             self.count += block.size
+            ages = block.arguments.get("age", blank_column("age", 1))
+            self.oldest = float(np.fmax.reduce(ages, initial=self.oldest))
             if self._births.count is None:
                 self._size_for(self.count)
         self.digests = {name: digests[name].hexdigest() for name in sorted(digests)}

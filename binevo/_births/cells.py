@@ -19,10 +19,10 @@ from .._base.errors import ParameterError
 from .._base.quantities import carries_unit, has_unit
 from .._base.units import SOLAR
 from .._base.values import Array, floats
+from .._lives.columns import DEFAULTS
 from .._tables.cells import as_numbers, as_text, is_blank, read_cell
 from .._tables.options import ABSENT
 from .._tables.units import conversion
-from .columns import DEFAULTS
 from .names import AXES, Column
 
 _WORDS = {"none": None, "true": True, "yes": True, "on": True, "false": False, "no": False}

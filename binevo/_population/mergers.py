@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from .._base.errors import ParameterError, warn
 from .._base.stellar_types import StellarType as Type
 from .._base.values import Array
+from .._births.names import WEIGHT
+from .._births.table import blank_column
+from .._lives.columns import Columns
 from .._sim.physics import Physics
-from .births import blank_column
-from .columns import Columns
 from .evolving import evolve_population
-from .names import WEIGHT
 from .population import NO_BIRTHS, Population
 from .rows import FAILED_TYPE
 from .shards import joined

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._base.errors import ParameterError, warn
 from .._batch.faults import RowWarnings
-from .births import Block
+from .._births.table import Block
 from .chunks import Job, Result, Tables, Task, describe_row
 from .shards import Store, merged
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .._base.stellar_types import StellarType
-from .columns import Columns
-from .names import WEIGHT
+from .._births.names import WEIGHT
+from .._lives.columns import Columns
 from .rows import FAILED_TYPE
 from .shards import Store
 

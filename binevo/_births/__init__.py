@@ -1,0 +1,1 @@
+"""Tables of births: reading those of users and of other programs, and drawing them."""
