@@ -128,8 +128,11 @@ def _setting(cell: Any, column: Column, mark: str | None) -> Any:
     cell = cell.item() if isinstance(cell, np.generic) else cell
     if cell is None or isinstance(cell, bool):
         return str(cell).lower()
+    if isinstance(cell, str) and cell.lstrip().startswith("{"):
+        # Python's own spelling of a mapping leaves its keys without quotes.
+        cell = json.loads(re.sub(r"([{,]\s*)(\d+)\s*:", r'\1"\2":', cell))
     if isinstance(cell, Mapping):
-        return json.dumps({int(k): float(v) for k, v in sorted(cell.items()) if v is not None})
+        return json.dumps({int(k): float(v) for k, v in cell.items()}, sort_keys=True)
     if column.argument == "at" and (ages := _list_in(cell, column, mark)) is not None:
         return json.dumps(ages.tolist())
     if has_unit(cell):
@@ -155,8 +158,7 @@ def setting_value(name: str, cell: Any) -> Any:
     if cell in _WORDS:
         return _WORDS[cell]
     try:
-        # Python's own spelling of a mapping leaves its keys without quotes.
-        value = json.loads(re.sub(r"([{,]\s*)(\d+)\s*:", r'\1"\2":', cell))
+        value = json.loads(cell)
         if isinstance(value, dict):
             return {int(key): item for key, item in value.items()}
     except ValueError:
