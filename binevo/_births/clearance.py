@@ -14,8 +14,8 @@ from .._base.values import Array
 from .._lives.columns import Columns
 from .._sim.simulation import Simulation
 
-_MASS_NODES, _Z_NODES = 48, 7
-_MARGIN = 1.03  # on the radii, which is twice the greatest error of their table
+_MASS_NODES, _Z_NODES = 96, 13
+_MARGIN = 1.03  # on the radii, which is over twice the most that their table falls short
 _STABLE = 2.8  # Mardling & Aarseth (2001)
 
 

@@ -79,20 +79,20 @@ class Job:
         block, limit = task.block, min(task.patience, self.timeout)
         failed: list[tuple[int, str, str]] = []
         warnings, count, set_aside = [], 0, False
-        runner = RowRunner(self.request)
-        for place, row in enumerate(block.rows.tolist()):
-            if this_thread.cancel is not None and this_thread.cancel.is_set():
-                raise KeyboardInterrupt
-            with collected_warnings() as messages:
-                fault = self._attempt(runner, block, place, limit)
-            count += 1
-            if fault is None:
-                warnings += [(row, message) for message in messages]
-                continue
-            failed.append((place, *fault))
-            if set_aside := fault[0] == UNFINISHED:
-                break
-        final, events, snapshots = runner.tables(block.rows[:count])
+        with RowRunner(self.request) as runner:
+            for place, row in enumerate(block.rows.tolist()):
+                if this_thread.cancel is not None and this_thread.cancel.is_set():
+                    raise KeyboardInterrupt
+                with collected_warnings() as messages:
+                    fault = self._attempt(runner, block, place, limit)
+                count += 1
+                if fault is None:
+                    warnings += [(row, message) for message in messages]
+                    continue
+                failed.append((place, *fault))
+                if set_aside := fault[0] == UNFINISHED:
+                    break
+            final, events, snapshots = runner.tables(block.rows[:count])
         done = block.take(slice(count))
         tables = Tables(final, events, self._failures(done, failed), snapshots)
         worker = f"{socket.gethostname()} {os.getpid()} {threading.get_ident()}"
@@ -150,12 +150,12 @@ def arguments_of(births: Columns, place: int, with_blanks: bool = True) -> dict[
     """The numbers of one row, with NaN for a blank, and the choices that it makes."""
     given = {}
     for name, values in births.items():
-        cell = values[place]
+        cell = values.item(place)
         if name in SETTINGS:
             if isinstance(cell, Physics) or cell != "":
                 given[name] = setting_value(name, cell)
         elif with_blanks or not math.isnan(cell):
-            given[name] = float(cell)
+            given[name] = cell
     return given
 
 
@@ -196,6 +196,8 @@ def _error(kind: str, cause: str) -> BaseException:
         return IntegrationError(cause)
     found = getattr(errors, kind, None) or getattr(builtins, kind, None)
     takes_text = "Unicode" not in kind and "Group" not in kind
+    if kind == "KeyError":  # it would put its message in quotes a second time
+        cause = cause.strip("'")
     if takes_text and isinstance(found, type) and issubclass(found, Exception):
         return found(cause)
     return BinevoError(f"{kind}: {cause}")

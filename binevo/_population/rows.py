@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import math
 from collections.abc import Callable, Mapping
@@ -10,16 +11,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._births.names import STREAM
+from .._base.errors import IntegrationError, ParameterError, warn
+from .._base.values import Array
+from .._births.names import SETTINGS, STREAM
 from .._births.table import Births
 from .._lives import columns, run
 from .._lives.columns import COLUMNS, EVENT, ROW, UNITS, Columns, chosen
 from .._lives.life import Life, life_of
-from .._native import lib
+from .._native import ffi, lib
+from .._sim.catalogue import text
+from .._sim.engine import this_thread
 from .._sim.physics import Physics, checked_physics
 from .._sim.recipes import FIELDS
 
 FAILED_TYPE = -1  # in the final state of a row that failed
+
+_DOUBLES = ffi.typeof("double *")
 
 
 def _birth_of(row: int, given: Mapping[str, Any]) -> dict[str, float]:
@@ -63,22 +70,58 @@ class Request:
         return dataclasses.replace(physics, **fields) if fields else physics
 
 
-class RowRunner:
+class _Model(contextlib.ExitStack):
+    """A simulation that lends its physics to row after row, with one request and one table.
+
+    To make them anew for each row would hold the GIL for a tenth of a life's time.
+    """
+
+    def __init__(self, request: Request, given: Mapping[str, Any]) -> None:
+        super().__init__()
+        tolerance = run.checked_tolerance(given.get("tolerance", request.tolerance))
+        self._engine = run.new_simulation(request.physics_for(given), tolerance)._engine
+        at, self._extra = given.get("at", request.at), request.columns
+        ages = None if at is None else run.checked_ages(np.array(at))
+        self._request = self.enter_context(run.request_for(_birth_of(0, given), self._extra, ages))
+        self._table = self.enter_context(run.new_table(self._engine))
+
+    def follow(self, birth: Mapping[str, float], watch: Callable[[float], None]) -> Array:
+        """The rows of a life, which has the same names of arguments as the model's first."""
+        table = self._table
+        table.row_count = table.message_count = 0
+        values = ffi.cast(_DOUBLES, self._request.values)
+        values[0 : len(birth)] = list(birth.values())
+        self._engine.run(watch, lib.bv_follow_life_like, self._request, table)
+        if this_thread.interruption is not None:  # a recipe of the user's has raised it
+            error, this_thread.interruption = this_thread.interruption, None
+            raise error
+        for message in table.messages[0 : table.message_count] if table.message_count else ():
+            said = text(ffi.addressof(message, "text")[0])
+            if message.status:
+                raise (ParameterError if message.status == lib.BV_BAD_INPUT else IntegrationError)(
+                    said
+                )
+            warn(said)
+        return run.rows_of(table, self._extra)
+
+
+class RowRunner(contextlib.ExitStack):
     """Runs rows, and gathers their lives. A row that raises leaves nothing."""
 
     def __init__(self, request: Request) -> None:
-        self._request, self._lives = request, dict[int, Any]()
-        self._at = None if request.at is None else np.array(request.at)
+        super().__init__()
+        self._request, self._lives = request, dict[int, Array]()
+        self._model: _Model | None = None
+        self._settings: dict[str, Any] = {}
 
     def run(self, row: int, given: Mapping[str, Any], watch: Callable[[float], None]) -> None:
         """Run the row of this number, with these arguments. `watch` is told the age at times."""
-        tolerance = run.checked_tolerance(given.get("tolerance", self._request.tolerance))
-        engine = run.new_simulation(self._request.physics_for(given), tolerance)._engine
-        birth, extra = _birth_of(row, given), self._request.columns
-        ages = run.checked_ages(given["at"]) if "at" in given else self._at
-        with run.request_for(birth, extra, ages) as request, run.new_table(engine) as table:
-            engine.run(watch, lib.bv_follow_life, request, table)
-            self._lives[row] = run.rows_of(table, extra)
+        settings = {name: value for name, value in given.items() if name in SETTINGS}
+        if self._model is None or settings != self._settings:
+            self.close()
+            self._model = None  # until the next one has passed its checks
+            self._model, self._settings = self.enter_context(_Model(self._request, given)), settings
+        self._lives[row] = self._model.follow(_birth_of(row, given), watch)
 
     def forget(self) -> None:
         """Drop the life of the last row."""
@@ -101,6 +144,6 @@ class RowRunner:
             {"row": rows} | columns.states(last, triples, extra),
             {"row": owners[events]} | columns.events(states[events], triples, extra),
             {}
-            if self._at is None
+            if self._request.at is None
             else {"row": owners[snapshots]} | columns.states(states[snapshots], triples, extra),
         )
