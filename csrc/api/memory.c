@@ -22,6 +22,7 @@ static const char *const driver_names[BV_DRIVERS] = {"", "ias15", "whfast", "ave
 
 static const bv_state_field body_state[] = {{BV_STATE(bv_body, low), BV_FINITE},
                                             {BV_STATE(bv_body, m_given), BV_AT_LEAST_0},
+                                            {BV_STATE(bv_body, pumped_e), 0, 1 - 1e-9, 0},
                                             {BV_STATE(bv_body, inertia_is_given), BV_UP_TO(1)},
                                             BV_END};
 

@@ -31,6 +31,8 @@ typedef struct {
     bv_low_bits low;
     double m_given;          /* as added, set or merged */
     double inertia_is_given; /* 1 if the user set it, so that no structure may */
+    double pumped_e; /* the greatest e to which other bodies drive its pair, as averaging last
+                        found; or 0 */
     int64_t identity;
     int64_t recipient; /* the identity of the body that its lost mass goes to, or -1 */
     int roles;

@@ -186,6 +186,8 @@ static bv_status start(bv_averager *a, double share, const char **refusal)
         *refusal = first;
         return BV_OK;
     }
+    for (int i = 0; i < sim->n; i++)
+        sim->bodies[i].pumped_e *= a->orbits > 1;
     if (a->compound) {
         bv_resume_slowdown(a);
         (void)bv_average_at(a, a->mean->y, 0, &a->now);

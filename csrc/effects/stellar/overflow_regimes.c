@@ -77,12 +77,15 @@ static lanes start_edge(const encounter *e)
     return lanes_max(1 - filling(e), -e->boundness);
 }
 
-/* Positive until it ends. An episode goes on for as long as the star fills its lobe at pericentre.
- */
+/* Positive until it ends. An episode goes on for as long as the star fills its lobe at pericentre,
+ * and in a hierarchy at the closest pericentre of its cycles. */
 static lanes end_edge(const encounter *e, const bv_batch *batch)
 {
-    return lanes_min(1 - 1 / (DETACHED * filling(e) * beyond_pericentre(e, batch)),
-                     e->boundness + BV_SLIVER);
+    const double pumped = batch->sim->bodies[e->star->body].pumped_e;
+    lanes beyond = beyond_pericentre(e, batch);
+    if (pumped > 0)
+        beyond = lanes_max(beyond, e->boundness / (1 - pumped));
+    return lanes_min(1 - 1 / (DETACHED * filling(e) * beyond), e->boundness + BV_SLIVER);
 }
 
 /* Positive unless the accretor overflows too, while the donor still does. */

@@ -274,6 +274,21 @@ static bool slow_spins(const bv_averager *a, double h)
     return lasting->spins_slowed != 0;
 }
 
+/* Tells the effects how eccentric the cycles make a pair. True if that is a change. */
+static bool report_pumping(const bv_averager *a, int k)
+{
+    const double e = a->orbit[k].parent >= 0 && !bv_is_quenched(a, k)
+                         ? -expm1(-a->orbit[k].cycles->greatest)
+                         : 0;
+    bv_body *bodies = a->sim->bodies;
+    const int *pair = a->orbit[k].body;
+    if (!bv_is_pair(a, k) || (fabs(e - bodies[pair[0]].pumped_e) < QUENCHED / 2 * (1 - e) &&
+                              (e > 0 || bodies[pair[0]].pumped_e == 0)))
+        return false;
+    bodies[pair[0]].pumped_e = bodies[pair[1]].pumped_e = e;
+    return true;
+}
+
 bool bv_adapt_slowdown(const bv_averager *a, const bv_start_of_step *before, double h)
 {
     double bearable[MOST_ORBITS];
@@ -285,6 +300,7 @@ bool bv_adapt_slowdown(const bv_averager *a, const bv_start_of_step *before, dou
         if (a->orbit[k].cycles->cycles + a->orbit[k].cycles->apsidal_turns > BV_KNOWN_TURNS)
             a->sim->progress.apsides_lost = 1;
         changed = choose_quenching(a, k, &s) || changed;
+        changed = report_pumping(a, k) || changed;
     }
     double shrinking = 1;
     EACH_ORBIT (a, k) {

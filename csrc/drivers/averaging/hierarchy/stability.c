@@ -34,6 +34,9 @@
 #define LEAST_PERIOD_RATIO 6.0
 #define MOST_PERIOD_RATIO 1000.0
 
+/* Chaos soon makes the inner orbit this eccentric. */
+#define CHAOTIC_E 0.5
+
 /* Chaos takes a triple to and fro across the line. So one on trial counts as stable only below this
  * instability, which it takes dissipation or the loss of a body to reach. */
 #define CLEARLY_STABLE 0.75
@@ -238,6 +241,8 @@ void bv_update_stability_trial(const bv_averager *a, const bv_validity *validity
     } else if (!(fabs(ratio / (trial->ratio + TINY) - 1) < TRIAL_DRIFT) || trial->passed != 0) {
         trial->ratio = ratio;
         const double period = a->now.orbit[outer].period;
+        EACH_MEMBER (bv_is_pair(a, k) ? bv_members_of(a, k) : 0, i)
+            a->sim->bodies[i].pumped_e = CHAOTIC_E;
         trial->until = t + TRIAL_LIBRATIONS * sqrt(BV_TAU * period / a->now.orbit[k].forcing);
         trial->passed = 0;
     } else if (t >= trial->until && (ages || validity->instability < 1 - TRIAL_DRIFT)) {
