@@ -36,19 +36,33 @@ static vec3 spin_up(const bv_batch *batch, const bv_batch_body *accretor, lanes 
     return vec3_scale(gained * disc, vec3_step(pole, -vec3_square(spin), spin));
 }
 
+/* The spin angular momentum that a unit of the stream takes from its donor, over the donor's spin.
+ * In equilibrium that is the equator's. Transfer that takes a star out of equilibrium lifts layers
+ * from deep within, which bring the envelope's mean. With the equator's, rigid rotation would hand a
+ * star's whole spin to the orbit in the first few percent of its loss, and feign stability. */
+static lanes arm_of_stream(const ageing_star *star, const bv_batch *batch)
+{
+    const star_exchange *exchange = &star->exchange[batch->part];
+    if (!star->responds)
+        return exchange->surface * exchange->surface * exchange->spin_factor;
+    const star_view *view = &star->view[batch->part];
+    lanes gyration = lanes_all(0);
+    for (int lane = 0; lane < WIDTH; lane++)
+        gyration[lane] = structure_at(view, lane)->gyration;
+    return gyration * view->r * view->r;
+}
+
 /* The spins trade with the orbit. A force between the stars has no torque along their line `x`. */
 static void exchange_spin(const ageing_star *star, bv_batch_body *accretor,
                           const ageing_star *taker, bv_batch *batch, lanes lost, lanes gained,
                           vec3 x, vec3 v)
 {
     bv_batch_body *donor = &batch->body[star->body];
-    const star_exchange *exchange = &star->exchange[batch->part];
     const lanes r2 = vec3_square(x), u2 = 1 / r2;
     vec3 torques[2] = {vec3_zero(), vec3_zero()};
     if (star->spins)
         torques[0] =
-            vec3_scale(-lost * exchange->surface * exchange->surface * exchange->spin_factor,
-                       vec3_get(&donor->spin));
+            vec3_scale(-lost * arm_of_stream(star, batch), vec3_get(&donor->spin));
     if (taker && taker->spins) {
         const vec3 h = vec3_cross(x, v);
         torques[1] = spin_up(batch, accretor, gained, lanes_sqrt(r2),
