@@ -52,4 +52,13 @@ static inline void bv_stage_weights(double fraction, double *weights)
     }
 }
 
+/* The slope of a variable at the end of a solved step, times the step: by the last row of the
+ * inverse of the method's matrix. */
+static inline double bv_slope_at_end(const double (*z)[MOST_VARIABLES], int variable)
+{
+    const double eight_root6 = 19.595917942265423;
+    return ((eight_root6 - 3) * z[0][variable] - (eight_root6 + 3) * z[1][variable]) / 3 +
+           5 * z[2][variable];
+}
+
 #endif

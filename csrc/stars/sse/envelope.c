@@ -103,7 +103,10 @@ static envelope main_sequence_envelope(const bv_fit *fit, double radiative, enve
 static envelope envelope_of(const bv_fit *fit, bv_structure *s)
 {
     const envelope giant = giant_envelope(fit, s);
-    const double excess = s->ln_radius - fit->ln_giant_radius;
+    /* Below about 0.22 Msun the fit for giants falls under the radius of a dwarf, and takes 40% of
+     * its inertia at once. That would detach a donor that responds, so its dwarfs stay dwarfs. */
+    const bool stays_dwarf = fit->z->has_cold_dwarfs && s->type == BV_LOW_MASS_MAIN_SEQUENCE;
+    const double excess = stays_dwarf ? -1 : s->ln_radius - fit->ln_giant_radius;
     if (s->type > BV_HERTZSPRUNG_GAP) {
         if (excess >= 0)
             return giant;

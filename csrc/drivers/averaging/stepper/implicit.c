@@ -46,6 +46,9 @@
 #define BLOW_UP 2.0
 enum { OLDEST_JACOBIAN = 20 };
 
+/* The share by which the slope of a mass may differ from its rate, at the end of a step. */
+#define MOST_DEFECT 0.5
+
 enum { MOST_TRIES = 200, TRIES_WITH_GUESS = 3, BOUNDARY_SAMPLES = 16 };
 
 /* One try at a step. */
@@ -235,8 +238,22 @@ static verdict end_at_crossing(trial *t, double crossing, bv_average *end)
                                                   : (verdict){TOO_LONG, AFTER_INVALID_END};
 }
 
+/* A rate that falls steeply, as overflow does when a star detaches, leaves the Jacobian far stiffer
+ * than the system. Newton's corrections are then small even where the equations are not solved, and
+ * a mass could flow backwards. So the slope of each mass at the end of the step must be about its
+ * rate there, or the difference must move it by less than its allowed error. */
+static bool masses_follow_their_rates(const trial *t, const double *scale, const bv_average *end)
+{
+    for (int i = 0; i < t->a->spins; i++) {
+        const double change = bv_slope_at_end(t->solved.z, i);
+        if (fabs(change - t->h * end->rate[i]) > bv_max(MOST_DEFECT * fabs(change), scale[i]))
+            return false;
+    }
+    return true;
+}
+
 /* Judges a step that was solved, and leaves the average at its `end`. */
-static bv_status assess_step(trial *t, bv_average *end, verdict *v)
+static bv_status assess_step(trial *t, const double *scale, bv_average *end, verdict *v)
 {
     bv_averager *a = t->a;
     *v = (verdict){TOO_LONG, bv_max(factor_for(t->solved.error), MOST_SHRINKING)};
@@ -244,7 +261,7 @@ static bv_status assess_step(trial *t, bv_average *end, verdict *v)
         return BV_OK;
     find_end(t);
     v->factor = AFTER_INVALID_END;
-    if (!bv_average_at(a, t->end, t->h, end) ||
+    if (!bv_average_at(a, t->end, t->h, end) || !masses_follow_their_rates(t, scale, end) ||
         bv_validity_of(a, t->end, end).ratio > MOST_INVALID ||
         (a->mean->precessing != 0 && !bv_nutation_allows(a, end, t->h)))
         return BV_OK;
@@ -315,7 +332,7 @@ bv_status bv_step_implicitly(bv_averager *a, double longest, double *taken)
         bv_average end;
         verdict v = {TOO_LONG, factor_after_no_solution(&t)};
         if (solved)
-            BV_TRY(assess_step(&t, &end, &v));
+            BV_TRY(assess_step(&t, ode.scale, &end, &v));
         if (v.outcome == ACCEPTED) {
             accept(&t, planned);
             if (has_failed)
