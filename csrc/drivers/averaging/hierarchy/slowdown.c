@@ -21,10 +21,17 @@
 #define MEMORY 0.3
 
 /* A change matters as far as the cycle is deep, by its range of ln(1 - e) from this least value up
- * to 1. Where the octupole makes the peaks differ, the highest comes only once in several cycles.
- */
+ * to 1. */
 #define LEAST_DEPTH 0.03
-#define CYCLES_PER_HIGHEST_PEAK 4.0
+
+/* Where the octupole makes the peaks differ by this much in ln(1 - e), only the highest count. The
+ * cycles from one of those to the next, up to this number, may together bring 1 / PEAK_WEIGHT
+ * allowed changes. */
+#define UNEVEN 0.3
+#define LONGEST_MODULATION 40.0
+#define PEAK_WEIGHT 0.3
+
+#define FEWEST_REVIEWED 2.0 /* cycles, besides those */
 
 /* Beside the dissipation in an orbit, a relative change of a mass or of the orbit around it counts
  * this much, since cycles follow those adiabatically; and so does that of a spin. */
@@ -173,43 +180,80 @@ static bool choose_quenching(const bv_averager *a, int k, const survey *s)
     return cycles->quenched != was;
 }
 
-/* Takes a step of `h` into the record of the cycles, and gives the slowdown that they can bear. */
-static double follow_cycles(const bv_averager *a, int k, const survey *s, double h)
+/* Updates the extremes, after `followed` cycles that brought this `change`. */
+static void remember_extremes(bv_cycles *c, const survey *s, double followed, double change)
 {
-    bv_cycles *c = a->orbit[k].cycles;
-    const double allowed = change_per_cycle(a), made = s->frequency * h / BV_TAU;
-    const double change = (s->dissipation + s->mass_loss) * h;
-    const double kept =
-        bv_is_quenched(a, k) ? 0 : exp(-(change + allowed * made / (1 + c->slowdown)) / MEMORY);
+    const double kept = c->quenched > 0 ? 0 : exp(-change / MEMORY - followed / LONGEST_MODULATION);
     c->least = s->least + kept * bv_min(c->least - s->least, 0);
     c->greatest = s->peak + kept * bv_max(c->greatest - s->peak, 0);
     c->lowest_peak = s->peak + kept * bv_min(c->lowest_peak - s->peak, 0);
     c->least_limit = s->limit + (c->least_limit > 0) * exp(-change / MEMORY) *
                                     bv_min(c->least_limit - s->limit, 0);
-    const double depth = bv_min(bv_max(c->greatest - c->least, LEAST_DEPTH), 1);
-    const double unevenness = bv_min(c->greatest - c->lowest_peak, 1);
-    const double per_cycle = allowed / (depth + CYCLES_PER_HIGHEST_PEAK * unevenness);
+    const double height = (s->peak - c->lowest_peak) / (c->greatest - c->lowest_peak + TINY);
+    c->since_high += followed;
+    if (c->peaks_are_high == 0 && height > 0.75) {
+        c->modulation = c->since_high;
+        c->since_high = 0;
+    }
+    c->peaks_are_high = height > (c->peaks_are_high != 0 ? 0.25 : 0.75);
+}
 
-    /* This tends to the slowdown at which dissipation brings `per_cycle`. With no dissipation it
-     * grows with the time, so that cycles go on being sampled. */
-    const double decay = s->dissipation * h / ADAPTATION;
+/* The number of cycles among which the highest peak comes once; 1 where all are alike. */
+static double cycles_per_peak(const bv_cycles *c)
+{
+    const double unevenness = bv_min((c->greatest - c->lowest_peak) / UNEVEN, 1);
+    return 1 + unevenness * unevenness *
+                   bv_min(bv_max(c->modulation, c->since_high), LONGEST_MODULATION);
+}
+
+/* The slowdown tends to that at which dissipation brings `per_cycle`, and does so evenly, since a
+ * sudden change of it would give some part of the cycles more than its share of the time. Only
+ * where a whole stretch of them has brought far less is it raised at once. */
+static void adapt_to_dissipation(bv_cycles *c, double change, double made, double per_cycle)
+{
+    const double decay = change / ADAPTATION, stretch = FEWEST_REVIEWED + cycles_per_peak(c);
     c->bearable = c->bearable * exp(-decay) + per_cycle / ADAPTATION * made / (1 + decay);
+    c->reviewed += made / (1 + c->slowdown);
+    c->dissipated += change;
+    if (c->reviewed > stretch) {
+        const double room = per_cycle * c->reviewed / (2 * c->dissipated + TINY);
+        c->bearable =
+            bv_max(c->bearable, (1 + c->slowdown) * (c->was_slowed != 0) * bv_min(room, stretch));
+        c->reviewed = c->dissipated = 0;
+    }
     c->bearable = bv_min(c->bearable, MOST_SLOWDOWN);
+}
+
+/* Once their phase is lost, the course of cycles is known only as far as the bodies change slowly.
+ */
+static void note_chance(const bv_averager *a, const bv_cycles *c, const survey *s, double depth)
+{
+    if (c->was_slowed == 0 || s->nearness < 1)
+        return;
+    if (depth > ADAPTATION && depth * s->swelling * BV_TAU > ADAPTATION * s->frequency)
+        bv_note_chance(a->sim, BV_HUNG_ON_PHASE);
+    if (c->greatest - c->lowest_peak > 1)
+        bv_note_chance(a->sim, BV_HUNG_ON_CHAOS);
+}
+
+/* Takes a step of `h` into the record of the cycles, and gives the slowdown that they can bear. */
+static double follow_cycles(const bv_averager *a, int k, const survey *s, double h)
+{
+    bv_cycles *c = a->orbit[k].cycles;
+    const double allowed = change_per_cycle(a), made = s->frequency * h / BV_TAU;
+    remember_extremes(c, s, made / (1 + c->slowdown), (s->dissipation + s->mass_loss) * h);
+    const double depth = bv_min(bv_max(c->greatest - c->least, LEAST_DEPTH), 1);
+    const double weight = depth + PEAK_WEIGHT * (cycles_per_peak(c) - 1);
+    adapt_to_dissipation(c, s->dissipation * h, made, allowed / weight);
     c->cycles += made;
     c->frequency = a->now.orbit[k].forcing;
-    const double steady =
-        per_cycle * s->frequency / (BV_TAU * bv_max(s->mass_loss, s->swelling) + TINY);
-    if (c->was_slowed != 0 && depth > 2 * LEAST_DEPTH + allowed && s->nearness == 1) {
-        if (depth * s->swelling * BV_TAU > ADAPTATION * s->frequency)
-            bv_note_chance(a->sim, BV_HUNG_ON_PHASE);
-        if (unevenness == 1)
-            bv_note_chance(a->sim, BV_HUNG_ON_CHAOS);
-    }
+    note_chance(a, c, s, depth);
     if (!bv_evolves(a->sim) ||
         (c->was_slowed == 0 &&
          !has_too_many(a, c->cycles, s->frequency, a->accuracy.for_whole_life ? depth : 1)))
         return 1;
-    return bv_max(bv_min(c->bearable, steady), 1);
+    const double steady = bv_max(depth * s->mass_loss, weight * s->swelling);
+    return bv_max(bv_min(c->bearable, allowed * s->frequency / (BV_TAU * steady + TINY)), 1);
 }
 
 /* Cycles that are this much faster than others are independent of them, so those of a quadruple

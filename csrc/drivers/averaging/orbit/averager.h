@@ -71,7 +71,12 @@ typedef struct {
     /* Of -ln(1 - e), over the last cycles: the least, the greatest, and the lowest of the peaks. */
     double least, greatest, lowest_peak;
 
-    double least_limit; /* of bv_limit_by_shape() over the cycles; 0 if unknown */
+    /* The modulation of the peaks by the octupole: 1 while they are high, and the cycles since they
+     * last became so, and between the last two times. */
+    double peaks_are_high, since_high, modulation;
+
+    double reviewed, dissipated; /* the cycles followed since the last review, and their change */
+    double least_limit;          /* of bv_limit_by_shape() over the cycles; 0 if unknown */
 } bv_cycles;
 
 /* The trial of a triple that is unstable by the criterion (stability.c). */
