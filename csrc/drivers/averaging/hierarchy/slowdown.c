@@ -42,8 +42,9 @@
  */
 #define CLOSE_RADIUS 0.3
 
-/* Cycles are quenched, and averaged away, where e varies by less than this share. They come back at
- * twice that. */
+/* Cycles are quenched, and averaged away, where they vary e, and the dissipation, by less than this
+ * share. They come back at twice that. Tides go as about this power of the angular momentum. */
+#define STEEPNESS 10.0
 #define QUENCHED 0.03
 
 /* Where the system evolves, a quenched pericentre and a spin are followed for only this share of
@@ -118,6 +119,8 @@ static void find_range(const bv_averager *a, int k, survey *s)
     s->least = -log1p(-range[0]);
     s->peak = -log1p(-range[1]);
     s->frequency = 2 * orbit->forcing; /* e peaks twice in a turn of the pericentre */
+    if (range[1] > ADAPTATION) /* a cycle lingers near e = 0, as a pendulum does at the top */
+        s->frequency /= bv_max(0.4 * log(3 * range[1] / bv_max(range[0], QUENCHED * QUENCHED)), 1);
     if (!bv_is_quenched(a, k)) /* as it is at the least e, where most of the time is spent */
         s->frequency += precession * orbit->j * orbit->j / (1 - range[0] * range[0]);
     /* Tides could hold a circular orbit against slowed cycles, though not against the true ones. */
@@ -166,7 +169,7 @@ static bool choose_quenching(const bv_averager *a, int k, const survey *s)
     bv_cycles *cycles = a->orbit[k].cycles;
     const double was = cycles->quenched, rate = fabs(orbit->apsidal_rate);
     const double variation = 15. / 8 * (orbit->forcing + orbit->outside_forcing) *
-                             bv_max(1, orbit->e * orbit->e / orbit->j);
+                             bv_max(1, STEEPNESS * orbit->e * orbit->e / orbit->j);
     if (!bv_is_pair(a, k) || !(variation < (was > 0 ? 2 : 1) * QUENCHED * rate) ||
         (was == 0 && !has_too_many(a, cycles->apsidal_turns, rate, idle_share(a)))) {
         cycles->quenched = 0;
@@ -244,7 +247,9 @@ static double follow_cycles(const bv_averager *a, int k, const survey *s, double
     remember_extremes(c, s, made / (1 + c->slowdown), (s->dissipation + s->mass_loss) * h);
     const double depth = bv_min(bv_max(c->greatest - c->least, LEAST_DEPTH), 1);
     const double weight = depth + PEAK_WEIGHT * (cycles_per_peak(c) - 1);
-    adapt_to_dissipation(c, s->dissipation * h, made, allowed / weight);
+    const double bunching =
+        bv_min(STEEPNESS / 2 * (c->greatest - c->least), 1); /* of dissipation in peaks */
+    adapt_to_dissipation(c, s->dissipation * h, made, allowed / bv_max(weight, bunching));
     c->cycles += made;
     c->frequency = a->now.orbit[k].forcing;
     note_chance(a, c, s, depth);
