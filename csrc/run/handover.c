@@ -6,7 +6,7 @@
 #define WORTHWHILE 10.0
 
 /* In a hierarchy they do alternate, with each peak or each passage of a third body. */
-#define LONGEST_WAIT_IN_HIERARCHY 128.0
+#define LONGEST_WAIT_IN_HIERARCHY 32.0
 
 /* A merger that ends averaging is logged after that end, so that it is the pair's last event. */
 static void log_end(bv_sim *sim)

@@ -17,9 +17,9 @@
 /* A group that is followed stays this many times farther out than the limit of stability. */
 #define STABILITY_MARGIN 1.25
 
-/* Each hand-over errs by about the tide of a group over the orbit's own pull. In a flyby, or where
- * the triple is unstable, stepping soon ends, so there that may be only this many times the
- * tolerance. */
+/* Each hand-over errs by up to the tide of a group over the orbit's own pull, and in the energy by
+ * its square. In a flyby, or where the triple is unstable, the first may be only this many times
+ * the tolerance; or the second this many times less than what may be neglected. */
 #define TIDE_IN_ENCOUNTER 10.0
 
 /* The chaos of a triple comes from the overlap of its mean-motion resonances, and shows as a drift
@@ -193,10 +193,11 @@ static void consider_group(const bv_configuration *system, int k, int other, bv_
     const triple V = tri_step(system->group[other].v, -1, system->group[home].v);
     const bool encounter = is_on_trial(&system->a->lasting->trial) ||
                            R * tri_dot(V, V) > 2 * sim->set.G * (mass + system->group_mass[home]);
+    const double most_tide = bv_max(TIDE_IN_ENCOUNTER * sim->set.averaging_tolerance,
+                                    sqrt(system->a->accuracy.neglected / TIDE_IN_ENCOUNTER));
     const double tide =
         (mass + bv_reduced_mass(&inner)) / (inner.mass[0] + inner.mass[1]) * pow(inner.a / R, 3);
-    bv_consider(bv_max(near * near * near,
-                       encounter ? tide / (TIDE_IN_ENCOUNTER * sim->set.averaging_tolerance) : 0),
+    bv_consider(bv_max(near * near * near, encounter ? tide / most_tide : 0),
                 "a body is too close to an orbit", k, worst);
     bv_consider(inner_swing(&inner, mass, R), "an orbit is too eccentric for the tide on it", k,
                 worst);
