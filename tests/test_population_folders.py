@@ -93,6 +93,13 @@ def test_a_released_pickle_has_its_tables():
         population.life(0)
 
 
+def test_a_new_pickle_names_only_modules_that_stay(tmp_path):
+    for out in (None, tmp_path):
+        data = pickle.dumps(evolve_population(NEWBORN, GENTLE, out=out))
+        assert b"_population" not in data.replace(bytes(tmp_path), b"") and b"_births" not in data
+        assert pickle.loads(data).life(39).final["m1"] == 2
+
+
 def test_the_manifest_and_its_refusals_name_things(tmp_path):
     table = NEWBORN | {"id": range(40)}
     population = evolve_population(table, GENTLE, out=tmp_path)

@@ -150,7 +150,7 @@ def test_cosmics_rows_from_mid_life_start_there():
         [837.870472, 6, 2.438955, 837.985906, 0.0, 0.577491, 1102.29],
         [838.490472, 11, 0.644993, 0.0, 0.0, 0.600287, 6.829251],
     ]
-    table = pd.DataFrame(rows, columns=names).assign(kstar_2=0, mass_2=0.7, tphysf=900)
+    table = pd.DataFrame(rows, columns=names).assign(kstar_2=0, mass_2=0.7, tphysf=900, Z=0.02)
     with pytest.warns(BinevoWarning, match="start in mid-life"):
         population = evolve_population(table.assign(aj_2=table["tphys"]), at=0)
         lacking = evolve_population(table.drop(columns="massc_co_layer_1")).failures

@@ -84,6 +84,7 @@ def test_a_logarithm_as_a_unit(tmp_path):
         "m1 m2 P age\n- - yr -",
         "Msol Msol yr Myr\nm1 m2 P age",
         "# P in years\nm1 m2 P age",
+        "m1 m2 P age\n# periods are in years",
         "# All masses are in Msun and periods in years.\nm1 m2 P age",
         "m1 m2 P age  # P in yr",
         "m1 m2 P age\n# m1 in Msun\n# P: yr",
@@ -101,6 +102,7 @@ def test_units_are_heeded_wherever_text_states_them(write, header):
     ("header", "cause"),
     [
         ("# m1 m2 P age\n# Msun Msun moons Myr", "P has the unit 'moons'"),
+        ("# m1 m2 P age\n# suns suns yr aeons", "m1 has the unit 'suns'"),
         ("# m1 m2 P age\n# Msun Msun km Myr", "P has the unit 'km'.* in day"),
         ("# m1 m2 P age\n# Msun Msun yr Myr Myr", "line 2: .*5 units for 4 columns"),
         ("# P in days\nm1 m2 P[yr] age", "two units"),
@@ -212,6 +214,8 @@ def test_cosmics_sep_and_its_unknown_columns():
     assert [both["a"][0], *both["P"][1:]] == pytest.approx([100, 10, 210.9])
     with pytest.warns(BinevoWarning, match="sep is not what porb"):
         evolve_population(COSMIC | {"sep": 100, "porb": 10})
+    with pytest.warns(BinevoWarning, match="do not give the metallicity"):
+        evolve_population(COSMIC | {"porb": 10, "tphys": 0})
     with pytest.warns(BinevoWarning, match="not used: eccen"):
         evolve_population(COSMIC | {"porb": 10, "eccen": 0.5})
 

@@ -64,6 +64,11 @@ _SETTINGS: dict[str, Callable[[float], _Fields]] = {
 
 
 def _adapt(draft: Draft) -> None:
+    if "tphys" in draft.numbers and "Z" not in draft.numbers:
+        draft.note(
+            f"COSMIC's bpp and bcm do not give the metallicity, so Z is {DEFAULTS['Z']:g}. Add it "
+            "as a column."
+        )
     _adapt_orbit(draft)
     if (draft.numbers.get("tphys", np.zeros(1)) > 0).any():
         _adapt_ages(draft)

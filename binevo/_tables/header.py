@@ -27,6 +27,7 @@ MOST_TITLES = 10_000  # lines above the first row
 _SAMPLE = 5  # rows, with which a header must agree
 _MOST_LEGEND = 30  # lines, within which a legend must name the columns that a table needs
 _PROSE = re.compile(r"vs\.?|versus|against|and|for|with|the", re.IGNORECASE)
+_SENTENCE = re.compile(r"\b(?:in|is|are|of|the|to|at|for|from|by|and|with)\b|[:=]", re.IGNORECASE)
 _LEGEND = re.compile(r"(?:col(?:umn)?\.?\s*)?\(?(\d{1,3})[\s:=.)-]+([^\d\s][^,;:=]*)", re.I)
 _DECLARATION = re.compile(r"\s*(?:all )?units?(?: are)?\s*[:=]?\s*(?:in )?(.*)", re.IGNORECASE)
 _SYSTEM = re.compile(r"cgs|si|mks", re.IGNORECASE)
@@ -110,7 +111,8 @@ def row_of_units(
         stated = [unit for unit in units if not is_no_unit(unit)]
         if filled(units) <= width <= len(units) and stated and not any(map(is_number, stated)):
             known = sum(map(is_unit, stated))
-            if known and 2 * (known + width - len(stated)) > width:
+            is_mostly = 2 * (known + width - len(stated)) > width
+            if known and (is_mostly or (is_below and not _SENTENCE.search(text))):
                 return units[:width]
     for units in readings if is_below or declared else ():
         if any(map(is_unit, units)) and all(is_unit(unit) or is_no_unit(unit) for unit in units):
