@@ -107,10 +107,10 @@ bv_status bv_record_stars(bv_sim *sim, size_t count, const double *times, unsign
     bv_status status = BV_OK;
     sim->set.stopped = 0;
     for (size_t k = 0; k < count && status == BV_OK && sim->set.stopped == 0; k++) {
-        sim->pace.horizon = times[count - 1];
-        sim->pace.has_horizon = true;
+        sim->cost.horizon = times[count - 1];
+        sim->cost.has_horizon = true;
         status = bv_integrate(sim, times[k], 1, stop_on);
-        sim->pace.has_horizon = false;
+        sim->cost.has_horizon = false;
         if (status == BV_OK && sim->next_identity != next_identity)
             status = BV_FAIL(sim, BV_FAILED, -1, -1,
                              "By t = %.10g a callback had added a body, for which the history has "

@@ -11,10 +11,10 @@ typedef struct bv_plan bv_plan;
 
 /* What the latest steps cost, and the time that they covered. */
 typedef struct {
-    double steps, cost, span;
+    double steps, microseconds, span;
     bool has_horizon; /* the run is one of a series, which ends at `horizon` */
     double horizon;
-} bv_pace;
+} bv_cost;
 
 struct bv_sim {
     bv_setup set;
@@ -62,7 +62,7 @@ struct bv_sim {
         bv_buffer saved; /* the state to return to if one fails */
         bv_own_recipes recipes;
     } user;
-    bv_pace pace;
+    bv_cost cost;
 
     bv_allocator allocator;
     bv_report report;
@@ -117,7 +117,7 @@ static inline bv_declared_variable *bv_variables(const bv_sim *sim)
 /* The time at which a run to `goal` ends, or the series of runs that it is one of. */
 static inline double bv_horizon(const bv_sim *sim, double goal)
 {
-    return sim->pace.has_horizon ? sim->pace.horizon : goal;
+    return sim->cost.has_horizon ? sim->cost.horizon : goal;
 }
 
 static inline triple bv_origin_at(const bv_sim *sim, double t)

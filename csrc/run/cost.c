@@ -83,15 +83,16 @@ static bv_status warn_of_hours(bv_sim *sim, double goal, double steps, double ho
 
 bv_status bv_watch_cost(bv_sim *sim, const bv_driver *driver, double steps, double span, double t)
 {
-    bv_pace *pace = &sim->pace;
-    pace->steps += steps;
-    pace->cost += steps * cost_of_step(sim, driver);
-    pace->span += fabs(span);
-    if (pace->cost < SAMPLE)
+    bv_cost *sample = &sim->cost;
+    sample->steps += steps;
+    sample->microseconds += steps * cost_of_step(sim, driver);
+    sample->span += fabs(span);
+    if (sample->microseconds < SAMPLE)
         return BV_OK;
     const double goal = bv_horizon(sim, t);
-    const double samples = fabs(goal - sim->set.t) / (pace->span + TINY);
-    const double steps_left = samples * pace->steps, hours = samples * pace->cost / HOUR;
+    const double samples = fabs(goal - sim->set.t) / (sample->span + TINY);
+    const double steps_left = samples * sample->steps,
+                 hours = samples * sample->microseconds / HOUR;
     bv_forget_cost(sim);
     if (hours < 1 || ((int)sim->progress.warned & BV_WARNED_LONG_STEPPING))
         return BV_OK;

@@ -38,7 +38,7 @@ bv_status bv_beat(bv_sim *sim);
 
 static inline void bv_forget_cost(bv_sim *sim)
 {
-    sim->pace.steps = sim->pace.cost = sim->pace.span = 0;
+    sim->cost.steps = sim->cost.microseconds = sim->cost.span = 0;
 }
 
 /* Notes that `steps` covered a `span` of time, and warns if reaching `t` would then take hours. */

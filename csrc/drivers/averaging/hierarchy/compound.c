@@ -5,9 +5,6 @@
 
 #include "drivers/averaging/hierarchy/multipoles.h"
 
-/* A spin is slowed where it precesses more than this many times faster than its orbit's pole. */
-#define ADIABATIC 10.0
-
 typedef struct {
     bv_configuration system;
     bv_effect_rates effects;

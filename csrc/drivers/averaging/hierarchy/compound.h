@@ -6,6 +6,11 @@
 
 #include "drivers/averaging/orbit/orbit_average.h"
 
+/* A precession that is this many times faster than another is independent of it, so a greater ratio
+ * need not be kept: that of a spin beside its orbit's pole, or that of one set of cycles beside
+ * another. */
+#define ADIABATIC 10.0
+
 typedef struct {
     triple L, e;
 } bv_orbit_rates;

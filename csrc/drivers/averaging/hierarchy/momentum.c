@@ -2,8 +2,6 @@
  * of the orbits that they do not see, and the torques that only an arrangement has. */
 #include "drivers/averaging/hierarchy/compound.h"
 
-#define SUM_ROUNDING 1e-14 /* of a sum over the nodes, relative to its terms */
-
 triple bv_rate_by_mass(const bv_configuration *system, int k, const double *m_rate)
 {
     const bv_ellipse *o = &system->found->orbit[k].ellipse;

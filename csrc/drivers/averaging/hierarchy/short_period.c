@@ -8,9 +8,7 @@
 
 enum { NODES = 16, MOST_ROUNDS = 60 };
 
-#define ROUNDING 1e-15
 #define CLOSE 1e-9
-#define NEARLY_CIRCULAR 0.01 /* below it, the energy says little about e */
 
 /* An orbit with its phase, as the direction of the mean longitude. */
 typedef struct {

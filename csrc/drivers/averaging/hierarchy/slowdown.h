@@ -2,14 +2,7 @@
 #ifndef BINEVO_SLOWDOWN_H
 #define BINEVO_SLOWDOWN_H
 
-#include "drivers/averaging/hierarchy/compound.h"
-
-typedef struct {
-    double radius[MOST_BODIES], spin[MOST_BODIES];
-} bv_start_of_step;
-
-#define bv_note_start BV_BUILT(bv_note_start)
-bv_start_of_step bv_note_start(const bv_averager *a);
+#include "drivers/averaging/hierarchy/cycles.h"
 
 /* After a step of `h`. True if the rates have changed. */
 #define bv_adapt_slowdown BV_BUILT(bv_adapt_slowdown)

@@ -37,6 +37,15 @@ enum { E_OVER_J = LOGIT_E, MOTION_SIZE = 6 };
 /* The rates of a rounder orbit are taken at this eccentricity, where its pericentre is defined. */
 #define ROUNDEST 1e-7
 
+/* Below the first e, only the first harmonic of a rate counts, and nothing drives a variable round
+ * the orbit. Below the second, e is mostly the doing of forces other than Kepler's. */
+#define CIRCULAR 1e-3
+#define NEARLY_CIRCULAR 0.01
+
+/* The relative rounding of a few operations, and of a sum over the nodes of an orbit. */
+#define ROUNDING 1e-15
+#define SUM_ROUNDING 1e-14
+
 /* Tides take e no lower than rounding would, so that an instability has the same seed as in
  * stepping. */
 #define LEAST_E 1e-17

@@ -16,8 +16,6 @@
                          */
 #define STEADY_LOSS 2.0 /* the most that it adds to the sizes of the sums for e, over its share */
 
-#define CIRCULAR 0.02
-
 #define TORQUE_ROUNDING (4 * DBL_EPSILON)
 
 /* Positions and velocities of a pair, about its barycentre, at the longitude of `outward`: a unit
@@ -314,7 +312,7 @@ static bool choose_orders(const bv_averager *a)
         const double bent =
             (sums[0].gross + sums[1].gross + sums[2].gross) / 8 / (mean->step > 0 ? 1 : 1 - e);
         const double tolerance = a->sim->set.averaging_tolerance;
-        const bool has_cycles = orbit->cycles->quenched == 0 && e > CIRCULAR;
+        const bool has_cycles = orbit->cycles->quenched == 0 && e > NEARLY_CIRCULAR;
         const double allowed =
             has_cycles ? COMPOUND_DISTORTION * sqrt(tolerance) : FIRST_ORDER_DISTORTION * tolerance;
         mean->second_order[k] = bent > allowed * (before != 0 ? 0.5 : 1);

@@ -3,9 +3,7 @@
 
 enum { NAMED_ROWS = 6 };
 
-#define ROUNDING 1e-16
 #define NEGLIGIBLE 0.1 /* of what may be neglected: an error in a step */
-#define NOISE 1e-14    /* of a sum of many terms, relative to their sizes */
 
 static void wrap_round(double *values, int nodes)
 {
@@ -200,7 +198,7 @@ double bv_quadrature_error(const bv_averager *a, int k, const double *y, const b
     const bv_orbit_average *average = &found->orbit[k];
     const bv_ellipse *o = &average->ellipse;
     const double allowed = sqrt(a->sim->set.averaging_tolerance);
-    const double negligible = bv_max(NEGLIGIBLE * a->accuracy.neglected, ROUNDING);
+    const double negligible = bv_max(NEGLIGIBLE * a->accuracy.neglected, DBL_EPSILON / 2);
     const double unseen = negligible * average->period / bv_max(a->mean->step, average->period);
     double worst = fabs(average->time.alternating) / (allowed * average->time.net), change = 0;
     for (int q = 0; q < a->elements; q++) {
@@ -213,7 +211,7 @@ double bv_quadrature_error(const bv_averager *a, int k, const double *y, const b
         } else if ((q - a->spins) % 3 == 0) {
             const vector_sums spin = gather(sums, 1 / scale);
             worst = bv_max(worst, tri_norm(spin.alternating) /
-                                      (allowed * spin.gross + bv_max(NOISE, unseen)));
+                                      (allowed * spin.gross + bv_max(SUM_ROUNDING, unseen)));
         }
     }
     /* A slow loss of size and shape may hide behind a fast precession, so it is judged apart. */
@@ -223,7 +221,7 @@ double bv_quadrature_error(const bv_averager *a, int k, const double *y, const b
     change += fabs(tri_dot(L.net, o->pole)) + fabs(tri_dot(e.net, o->pericentre));
     const double slow_error =
         fabs(tri_dot(L.alternating, o->pole)) + fabs(tri_dot(e.alternating, o->pericentre));
-    worst = bv_max(worst, slow_error / (allowed * change + NOISE * gross + unseen));
+    worst = bv_max(worst, slow_error / (allowed * change + SUM_ROUNDING * gross + unseen));
     return bv_max(worst,
                   (tri_norm(L.alternating) + tri_norm(e.alternating)) / (allowed * gross + unseen));
 }

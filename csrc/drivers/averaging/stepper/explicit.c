@@ -6,17 +6,12 @@
 #include "drivers/averaging/stepper/step.h"
 #include "numerics/dormand_prince.h"
 
-/* Factors on the step. */
-#define SAFETY 0.7
-#define MOST_GROWTH 6.0
-#define MOST_SHRINKING 0.2
+/* The bounds of the factor on a step that continues the trend of the last two. */
 #define LEAST_TREND 0.8
 #define MOST_TREND 1.1
-#define AFTER_INVALID_END 0.5
 
-/* The loose tolerance of a life is tightened by this factor, but not past this value. */
+/* The loose tolerance of a life is tightened by this factor, but not past the default. */
 #define IN_PHASE 0.01
-#define FINE_ENOUGH 1e-8
 
 #define STIFF 4.5 /* the step times the fastest mode, where that begins to bound the step */
 
@@ -69,7 +64,7 @@ static double tolerance_of(const bv_averager *a)
     }
     if (!in_phase || !has_cycles)
         return asked;
-    return bv_min(asked, bv_max(IN_PHASE * asked, FINE_ENOUGH));
+    return bv_min(asked, bv_max(IN_PHASE * asked, BV_DEFAULT_TOLERANCE));
 }
 
 static double factor_for(double error)

@@ -8,21 +8,16 @@
 
 /* Factors on the step. The stiffness of a system can soar from one step to the next, and after a
  * boundary the first step is far shorter than it need be. */
-#define SAFETY 0.75
-#define MOST_GROWTH 6.0
 #define GROWTH_WITHOUT_ERROR 100.0 /* from an error below NEGLIGIBLE_ERROR */
-#define MOST_SHRINKING 0.1
 #define AFTER_NEW_QUADRATURE 0.7
 #define AFTER_STALE_JACOBIAN 0.5
 #define AFTER_DIVERGENCE 0.4
 #define AFTER_BLOW_UP 0.3
-#define AFTER_INVALID_END 0.5
 #define AFTER_FAILURE 0.9 /* for the step after the one that then succeeds */
 #define NEGLIGIBLE_ERROR 1e-6
 
 #define SHORTEST_IN_HIERARCHY                                                                      \
-    1e-6                       /* in orbits: a body that is followed may pass in less than one */
-#define CLOCK_RESOLUTION 1e-15 /* with no orbit, the shortest step relative to the time */
+    1e-6 /* in orbits: a body that is followed may pass in less than one */
 
 /* A step aims this far beyond the zero to which a boundary is falling, if that is clearly sooner
  * than what an effect foresees. */
@@ -306,7 +301,7 @@ bv_status bv_step_implicitly(bv_averager *a, double longest, double *taken)
     const double shortest =
         a->orbits ? (a->compound ? SHORTEST_IN_HIERARCHY : a->accuracy.shortest_step) *
                         bv_first_period(a, &a->now)
-                  : CLOCK_RESOLUTION * fabs(a->sim->set.t);
+                  : ROUNDING * fabs(a->sim->set.t);
     double planned = mean->step, solved_for = 0; /* the length of the last try, if it was solved */
     t.h = bv_min(bv_fit(planned, longest), time_to_boundary(a));
     /* A new quadrature may have put the start past a kink. The shortest step then leads to it. */

@@ -9,7 +9,6 @@
 #define MOST_NOISE 0.01         /* in the Jacobian, times the step */
 #define MOST_LOGIT_SIZE 1e4     /* so that the difference of a tiny e stays linear */
 #define STEADY_MASS 0.1         /* its change in a step, over what may be neglected */
-#define NOISY_E 1e-3            /* below it, the rates of e and the pericentre are never stiff */
 
 /* A mode is looked for if it would grow by this much in a step, or is this many times faster than
  * the system's own evolution. A slower one needs no help to show. */
@@ -128,7 +127,7 @@ void bv_find_jacobian(const bv_averager *a)
         for (int i = 0; i < a->size; i++)
             column[i] = (moved.rate[i] - now->rate[i]) / (y[j] - mean->y[j]);
         EACH_ORBIT (a, k)
-            if (!a->compound && now->orbit[k].ellipse.e < NOISY_E)
+            if (!a->compound && now->orbit[k].ellipse.e < CIRCULAR)
                 column[a->orbit[k].first + LOGIT_E] = column[a->orbit[k].first + PERICENTRE] = 0;
     }
     mean->jacobian_age = 0;

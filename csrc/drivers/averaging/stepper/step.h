@@ -37,6 +37,13 @@ bv_status bv_step_explicitly(bv_averager *a, double longest, double *taken);
 
 /* ---- What the two methods share ---- */
 
+/* Factors on the step: beside that which its error calls for, the bounds of that, and after an end
+ * at which averaging does not hold. */
+#define SAFETY 0.75
+#define MOST_GROWTH 6.0
+#define MOST_SHRINKING 0.1
+#define AFTER_INVALID_END 0.5
+
 /* The error that each variable may have after a step of `h`, which is solved to the share
  * `iterated` of that. */
 #define bv_allowed_errors BV_BUILT(bv_allowed_errors)

@@ -12,11 +12,8 @@ enum { POINTS = 8 }; /* of the interpolation between nodes */
 /* The search for the means ends at rounding, or where it stops gaining; it has then failed unless
  * it is close. */
 enum { MOST_ROUNDS = 40, ROUNDS_THAT_REFINE = 2 };
-#define ROUNDING 1e-15
 #define STAGNANT 0.8
 #define CLOSE 1e-6
-
-#define NEARLY_CIRCULAR 0.03
 
 /* A factor of Lagrange's interpolation: trigonometric where its points span the whole orbit. */
 static double node_gap(const bv_quadrature *grid, double gap)
@@ -199,7 +196,7 @@ static void guess_parts(const bv_averager *a, const bv_mean_orbit *orbit, oscula
     const vec3 x = vec3_between(&one->x, &other->x), f = vec3_between(&one->a, &other->a);
     const double pull = -tri_dot(vec3_first(&f), now->outward) * vec3_square(x)[0] /
                         (batch->G * (one->m[0] + other->m[0]));
-    if (fabs(pull) < LAST_DISTORTION && tri_norm(now->e) < NEARLY_CIRCULAR + fabs(pull))
+    if (fabs(pull) < LAST_DISTORTION && tri_norm(now->e) < 3 * NEARLY_CIRCULAR + fabs(pull))
         tri_store(now->parts + a->elements + 3, tri_scale(pull, now->outward));
 }
 

@@ -9,8 +9,6 @@
 #define WORTHWHILE 0.8 /* of the error, for a step of the clustering */
 #define LEAST_CLUSTERING 0.01
 #define MOST_CLUSTERING 200.0
-#define NEARLY_CIRCULAR 0.01
-#define CIRCLE 1e-3 /* below this e, only the first harmonic of a rate may count */
 
 typedef struct {
     bv_averager *a;
@@ -66,7 +64,7 @@ static bv_status refine_quadrature(const search *s, bool coarsen, bool *finite)
     double *clustering = &s->a->mean->clustering[s->k];
     double error = bv_quadrature_error(s->a, s->k, s->y, s->found), nodes = s->a->mean->nodes[s->k];
     const bool is_circle =
-        s->a->accuracy.neglected > 0 && !s->a->compound && s->found->orbit[s->k].e < CIRCLE;
+        s->a->accuracy.neglected > 0 && !s->a->compound && s->found->orbit[s->k].e < CIRCULAR;
     if (error <= 1 && !(coarsen && nodes > (is_circle ? CIRCLE_NODES : FEWEST_NODES)))
         return BV_OK;
     if (error <= 1 && is_circle && nodes <= 2 * FEWEST_NODES) {

@@ -6,9 +6,6 @@
 #define SPIN_CHANGE 10.0
 #define TURN (100.0 / 3)
 
-/* On a rounder orbit a variable may relax as fast as it likes, for nothing drives it round. */
-#define CIRCULAR 1e-3
-
 /* A system that changes by less than this in an orbit is slow to step, so more distortion is borne.
  */
 #define SLOW_CHANGE 1e-4
@@ -17,7 +14,7 @@
 #define MOST_QUADRATURE_ERROR 1e-2
 
 /* The masses and L count together: they act through the separation, so that only the sum of their
- * terms is a rate of the system. */
+ * terms is a rate of the system. On a circular orbit a variable may relax as fast as it likes. */
 static double fastest_feedback(const bv_averager *a, const bv_mean_orbit *orbit, double e)
 {
     double fastest = 0, through_separation = 0;
