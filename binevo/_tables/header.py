@@ -107,6 +107,7 @@ def row_of_units(
     if not BRACKETED.sub("", text).strip(" \t,;|-"):
         readings.insert(0, re.findall(rf"{BRACKETED.pattern}|-+", text))
     readings = [[_without_brackets(field) for field in fields] for fields in readings]
+    readings.sort(key=lambda units: -sum(map(is_unit, units)))
     for units in readings:
         stated = [unit for unit in units if not is_no_unit(unit)]
         if filled(units) <= width <= len(units) and stated and not any(map(is_number, stated)):

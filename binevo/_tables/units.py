@@ -121,6 +121,8 @@ def with_unit(values: Array, stated: Any) -> Any:
 def _astropy_unit(text: str, wanted: str, what: str) -> Any:
     try:
         units = optional("astropy.units", "This unit")
+        if "," in text:  # astropy would take it for the unit of a record
+            raise ValueError
         return units.Unit(re.sub(r"^log(?:10)?\s*\(", "dex(", text))
     except (MissingPackageError, ValueError, TypeError):
         raise _not_understood(text, wanted, what) from None
