@@ -14,9 +14,12 @@
 #define MOST_QUADRATURE_ERROR 1e-2
 
 /* The masses and L count together: they act through the separation, so that only the sum of their
- * terms is a rate of the system. On a circular orbit a variable may relax as fast as it likes. */
-static double fastest_feedback(const bv_averager *a, const bv_mean_orbit *orbit, double e)
+ * terms is a rate of the system. A variable may relax as fast as it likes where nothing drives it
+ * round the orbit: on a circle, or if it is an effect's own and hardly changes in one period. */
+static double fastest_feedback(const bv_averager *a, const bv_mean_orbit *orbit, const double *y,
+                               const bv_average *found)
 {
+    const double e = found->orbit->ellipse.e;
     double fastest = 0, through_separation = 0;
     for (int k = 0; k < a->size && a->mean->jacobian_age >= 0; k++) {
         const double own = a->mean->jacobian[k * a->size + k];
@@ -27,6 +30,9 @@ static double fastest_feedback(const bv_averager *a, const bv_mean_orbit *orbit,
             continue;
         if (k < a->spins || (k >= orbit->first + MOMENTUM && k < orbit->first + LOGIT_E))
             through_separation += own;
+        else if (k >= a->variables && k < a->elements &&
+                 found->orbit->sums[k].gross < CIRCULAR * bv_scale_of(a, y, found, k))
+            fastest = bv_max(fastest, own);
         else
             fastest = bv_max(fastest, e > CIRCULAR ? fabs(own) : own);
     }
@@ -37,7 +43,7 @@ static void consider_orbit(const bv_averager *a, int k, const double *y, const b
                            bv_validity *worst)
 {
     const bv_orbit_average *average = &found->orbit[k];
-    const double *rate = found->rate, P = average->period, e = average->ellipse.e;
+    const double *rate = found->rate, P = average->period;
     double change =
         2 * (fabs(average->momentum_rate) / average->ellipse.momentum + fabs(average->shape_rate));
     double turn = average->tilt_rate;
@@ -59,7 +65,7 @@ static void consider_orbit(const bv_averager *a, int k, const double *y, const b
         bv_min(policy->most_distortion * bv_max(slowness, 1), LAST_DISTORTION);
     bv_consider(
         bv_max(change / policy->most_change,
-               (k == 0 ? fastest_feedback(a, &a->orbit[k], e) : 0) / policy->most_feedback) *
+               (k == 0 ? fastest_feedback(a, a->orbit, y, found) : 0) / policy->most_feedback) *
             P,
         "the system changes too much in one orbit", k, worst);
     bv_consider(
