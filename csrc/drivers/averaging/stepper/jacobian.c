@@ -53,7 +53,7 @@ static double find_growth(const bv_averager *a)
     for (int i = 0; i < a->sim->n && count < MOST_MODES; i++)
         modes[count++] = size_of_vector(mean->y, a->spins + 3 * i);
     for (int k = a->variables; k < a->elements && count < MOST_MODES; k++)
-        if (mean->jacobian[k * a->size + k] > 0)
+        if (mean->jacobian[k * a->size + k] != 0)
             modes[count++] = (direction){k, 1, {1}};
     for (int i = 0; i < count; i++) {
         for (int j = 0; j < count; j++) {
