@@ -70,16 +70,17 @@ def triples(physics, count=1000):
 
 
 def convergence(physics, count=300):
-    changed, flagged, both = [], 0, 0
+    changed = {}
     for number in range(count):
         (_, fate, cause), (_, finer, _) = (live(number, physics, TOLERANCE / k) for k in (1, 10))
-        changed += [number] * (fate != finer)
-        flagged += bool(cause)
-        both += bool(cause) and fate != finer
-    print(
-        f"{count} triples at a tenth of the tolerance: {1 - len(changed) / count:.1%} keep their fate. "
-        f"hung_on marks {flagged}, and {both} of the {len(changed)} that change: {changed}"
-    )
+        changed.setdefault(cause, {})[number] = fate != finer
+    kept = 1 - sum(sum(group.values()) for group in changed.values()) / count
+    print(f"{count} triples at a tenth of the tolerance: {kept:.1%} keep their fate")
+    for cause, group in changed.items():
+        print(
+            f"  hung on {cause or 'nothing'}: {len(group)}, of which these change:",
+            *filter(group.get, group),
+        )
 
 
 def quadruple(number, physics):

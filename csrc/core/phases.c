@@ -14,6 +14,8 @@
 /* The pericentre of a rounder orbit is mostly the doing of the bulges and of the other bodies. */
 #define ROUND 0.02
 
+#define DEEP_CYCLE 0.1 /* in e */
+
 static bv_orbit orbit_of(const bv_sim *sim, const bv_members *side)
 {
     const bv_phase between = bv_phase_between(sim, side[0], side[1]);
@@ -86,6 +88,10 @@ void bv_draw_phases(bv_sim *sim, int body, bool keep_smallest, bv_draws draws)
         orbits[k] = orbit_of(sim, tree.side[k]);
     const double elapsed = sim->set.t - sim->progress.phases_known_at;
     sim->progress.phases_known_at = sim->set.t;
+    /* What a sudden change does to a pair depends on the e that its cycles have reached. */
+    if (sim->bodies[body].pumped_e > DEEP_CYCLE && !keep_smallest &&
+        sim->progress.apsides_lost != 0)
+        bv_note_chance(sim, BV_HUNG_ON_CYCLE);
     bool skip = keep_smallest;
     for (int k = 0; k < tree.orbits; k++) {
         const bv_members members = tree.side[k][0] | tree.side[k][1];
@@ -104,7 +110,7 @@ void bv_draw_phases(bv_sim *sim, int body, bool keep_smallest, bv_draws draws)
                                    : turned(line_of_nodes(&tree, orbits, k), pole, argument),
                        anomaly);
             if (__builtin_popcount(members) > 2)
-                bv_note_chance(sim, BV_HUNG_ON_PHASE);
+                bv_note_chance(sim, BV_HUNG_ON_ORBIT);
         }
         skip = false;
     }

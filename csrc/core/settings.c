@@ -50,7 +50,7 @@ const bv_state_field bv_progress_state[] = {
     {BV_STATE(bv_progress, adaptive_dt), BV_AT_LEAST_0},
     {BV_STATE(bv_progress, stays_centred), BV_UP_TO(1)},
     {BV_STATE(bv_progress, phase_lost), BV_UP_TO(1)},
-    {BV_STATE(bv_progress, chance), BV_UP_TO(BV_HUNG_ON_PHASE | BV_HUNG_ON_CHAOS)},
+    {BV_STATE(bv_progress, chance), BV_UP_TO(BV_HUNG_ON_CHAOS)},
     {BV_STATE(bv_progress, apsides_lost), BV_UP_TO(1)},
     {BV_STATE(bv_progress, phases_known_at), BV_FINITE},
     {BV_STATE(bv_progress, groups), BV_AT_LEAST_0},

@@ -36,15 +36,15 @@ typedef struct {
     double groups, bodies;  /* bound groups, and bodies, when last counted; 0 for unknown */
     double apsides_lost;    /* 1 once their pericentres have gone round too */
     double phases_known_at; /* the time at which they were last given, or drawn */
-    double chance;          /* BV_HUNG_ON_* bits */
+    double chance;          /* the gravest BV_HUNG_ON_* so far */
     double unstable[2];     /* 1 + the bodies of an instability that is still to be logged */
 } bv_progress;
 
 enum { BV_STEPPING, BV_AVERAGING_ORBITS, BV_AVERAGING_NO_ORBIT };
 
-/* What the fate of a hierarchy has hung on: the phase of an orbit or of a cycle, which averaging
- * gives up; or chaos. */
-enum { BV_HUNG_ON_PHASE = 1, BV_HUNG_ON_CHAOS = 2 };
+/* What the fate of a hierarchy has hung on, from the least grave: nothing, the phase of an orbit,
+ * which is drawn from the seed; that of a cycle, which is lost; or chaos. */
+enum { BV_HUNG_ON_NOTHING, BV_HUNG_ON_ORBIT, BV_HUNG_ON_CYCLE, BV_HUNG_ON_CHAOS };
 
 extern const bv_state_field bv_counter_state[], bv_progress_state[];
 

@@ -91,10 +91,10 @@ static inline bool bv_has_lost_phase(const bv_sim *sim)
     return sim->progress.phase_lost != 0;
 }
 
-/* Records that the fate hangs on a phase or on chaos, given as a BV_HUNG_ON_* bit. */
+/* Records that the fate hangs on a phase or on chaos, given as a BV_HUNG_ON_* value. */
 static inline void bv_note_chance(bv_sim *sim, int cause)
 {
-    sim->progress.chance = (int)sim->progress.chance | cause;
+    sim->progress.chance = bv_max(sim->progress.chance, cause);
 }
 
 /* For an effect that has logged a break-up itself. */

@@ -66,10 +66,10 @@ static double inspiral_time(const bv_sim *sim, const bv_life_orbit *orbit)
     return orbit->e < 1 ? circle * eccentric_inspiral(orbit->e) : NAN;
 }
 
-static const char *chance_name(int bits)
+static const char *chance_name(int cause)
 {
-    static const char *const names[] = {"", "phase", "chaos", "phase and chaos"};
-    return bits >= 0 && bits <= (BV_HUNG_ON_PHASE | BV_HUNG_ON_CHAOS) ? names[bits] : NULL;
+    static const char *const names[] = {"", "orbital_phase", "cycle_phase", "chaos"};
+    return cause >= 0 && cause <= BV_HUNG_ON_CHAOS ? names[cause] : NULL;
 }
 
 /* clang-format off */
@@ -156,7 +156,7 @@ static const bv_column columns[] = {
     STAR_COLUMNS("v", "km/s", "speed, in the frame of birth, of all that is bound to", speed, 0),
     {{"v_sys", "km/s", "that speed of the bound pair, or of the one star that is left of it", EXTRA(2)}, speed_of_pair, 0, 0},
     {{"merger_time", "Myr", "time in which gravitational waves alone would merge the pair", EXTRA(2)}, merger_time, 0, 0},
-    {{"hung_on", "", "what a triple's fate has so far hung on, if anything: a phase, chaos, or both", BV_LABEL_COLUMN, 3, 0, chance_name}, chance, 0, 0},
+    {{"hung_on", "", "what a triple's fate has so far hung on, if anything: orbital_phase, cycle_phase or chaos", BV_LABEL_COLUMN, 3, 0, chance_name}, chance, 0, 0},
 };
 /* clang-format on */
 

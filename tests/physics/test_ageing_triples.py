@@ -151,7 +151,8 @@ def test_a_sudden_loss_of_mass_meets_the_outer_orbit_at_a_phase_drawn_from_the_s
     ("born", "cause"),
     [
         ({"m1": 1, "m2": 0.8, "P": 3, "m3": 1, "P_out": 100, "age": 5000}, ""),
-        ({"m1": 20, "m2": 9, "P": 2e4, "m3": 5, "P_out": 2e6, "age": 12}, "phase"),
+        ({"m1": 20, "m2": 9, "P": 2e4, "m3": 5, "P_out": 2e6, "age": 12}, "orbital_phase"),
+        (README | {"age": 850}, "cycle_phase"),
         ({"m1": 1, "m2": 0.9, "P": 1e4, "m3": 0.8, "P_out": 5e4, "e_out": 0.3, "age": 1}, "chaos"),
     ],
 )

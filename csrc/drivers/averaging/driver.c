@@ -1,5 +1,7 @@
 /* Averaging as a driver: going from step to step. */
 #include "core/origin.h"
+#include "core/phases.h"
+#include "drivers/averaging/hierarchy/short_period.h"
 #include "drivers/averaging/hierarchy/slowdown.h"
 #include "drivers/averaging/start.h"
 #include "drivers/averaging/stepper/step.h"
@@ -183,6 +185,24 @@ static bv_status step_compound(bv_averager *a, bv_step *step)
     return BV_OK;
 }
 
+/* Boundaries are judged on the mean orbits, and the jump at one acts on the real bodies. In a
+ * compact triple the two differ by tens of percent, according to an outer phase that has been lost.
+ * So a life takes the phase at which they agree. */
+static void choose_outer_phases(bv_averager *a, double t)
+{
+    bv_configuration system;
+    bv_find_configuration(a, a->mean->y, &a->now, &system);
+    EACH_ORBIT (a, k) {
+        const int parent = a->orbit[k].parent;
+        if (parent < 0 || !bv_is_pair(a, k) || !(a->now.orbit[k].swing > CIRCULAR))
+            continue;
+        const bv_orbit_average *outer = &a->now.orbit[parent];
+        if (t - a->sim->progress.phases_known_at > BV_KNOWN_TURNS * outer->period)
+            a->mean->y[a->orbit[parent].first + MEAN_LONGITUDE] =
+                atan2(outer->apse[1], outer->apse[0]) + bv_anomaly_without_swing(&system, k);
+    }
+}
+
 static bv_status take_step(bv_sim *sim, bv_step *step)
 {
     bv_averager *a = bv_averager_of(sim);
@@ -217,6 +237,8 @@ static bv_status take_step(bv_sim *sim, bv_step *step)
     if (step->at_boundary) {
         a->mean->jacobian_age = -1;
         a->mean->contraction = 0;
+        if (a->orbits > 1 && a->accuracy.for_whole_life)
+            choose_outer_phases(a, sim->set.t + step->taken);
     }
     return BV_OK;
 }

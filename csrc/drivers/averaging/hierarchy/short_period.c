@@ -147,6 +147,44 @@ static void add_outer_period(double G, const elements *inner, const elements *ou
     out->a += own.a;
 }
 
+static elements elements_at(const bv_configuration *system, int k, double mean_anomaly)
+{
+    const bv_ellipse *o = &system->found->orbit[k].ellipse;
+    const bv_kepler orbit = bv_kepler_of(system, k);
+    return (elements){
+        orbit, tri_scale(sqrt(orbit.mu * orbit.a), orbit.j),
+        tri_step(tri_scale(cos(mean_anomaly), o->pericentre), sin(mean_anomaly), o->ahead)};
+}
+
+/* The periodic part of the size of orbit `k`'s angular momentum, at this mean anomaly of its
+ * parent. */
+static double swing_at(const bv_configuration *system, int k, double mean_anomaly)
+{
+    const bv_averager *a = system->a;
+    const int parent = a->orbit[k].parent;
+    const elements inner = elements_at(system, k, 0),
+                   outer = elements_at(system, parent, mean_anomaly);
+    part in = {0}, out = {0};
+    add_outer_period(a->sim->set.G, &inner, &outer, bv_side_holding(a, parent, k), &in, &out);
+    return tri_dot(in.h, inner.h);
+}
+
+double bv_anomaly_without_swing(const bv_configuration *system, int k)
+{
+    const double spacing = BV_TAU / (2 * NODES);
+    double low = BV_PI, high = low + spacing;
+    const bool rising = swing_at(system, k, low) < 0;
+    while (high < 3 * BV_PI && (swing_at(system, k, high) < 0) == rising) {
+        low = high;
+        high += spacing;
+    }
+    for (int halving = 0; halving < NODES / 2; halving++) {
+        const double middle = (low + high) / 2;
+        *((swing_at(system, k, middle) < 0) == rising ? &low : &high) = middle;
+    }
+    return low;
+}
+
 /* Over the inner orbit, in the tide of a mass that stays at `R`. */
 static part inner_period(const elements *inner, double Gm, triple R)
 {

@@ -13,4 +13,9 @@ void bv_add_short_periods(const bv_configuration *system, bv_phase *orbits, trip
 #define bv_remove_short_periods BV_BUILT(bv_remove_short_periods)
 bool bv_remove_short_periods(const bv_configuration *system, bv_phase *orbits, triple *kicks);
 
+/* The first mean anomaly after the apocentre of orbit `k`'s parent at which `k` has its mean
+ * angular momentum. */
+#define bv_anomaly_without_swing BV_BUILT(bv_anomaly_without_swing)
+double bv_anomaly_without_swing(const bv_configuration *system, int k);
+
 #endif

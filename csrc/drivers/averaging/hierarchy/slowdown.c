@@ -67,8 +67,8 @@ static bool choose_quenching(const bv_averager *a, int k, const bv_cycle_state *
         cycles->quenched = 0;
         return was != 0;
     }
-    const double needed =
-        BV_TAU * ADAPTATION / change_per_cycle(a) * orbit->e * (s->dissipation + TINY);
+    const double needed = BV_TAU * ADAPTATION / change_per_cycle(a) *
+                          bv_max(orbit->e, NEARLY_CIRCULAR) * (s->dissipation + TINY);
     const double fit = bv_min(bv_max(rate / (needed + TINY), 1), MOST_SLOWDOWN);
     if (fit > 2 * DEADBAND * was || fit < was / (2 * DEADBAND))
         cycles->quenched = fit;
@@ -101,7 +101,7 @@ static void note_chance(const bv_averager *a, const bv_cycles *c, const bv_cycle
     if (c->was_slowed == 0 || s->nearness < 1)
         return;
     if (depth > ADAPTATION && depth * s->swelling * BV_TAU > ADAPTATION * s->frequency)
-        bv_note_chance(a->sim, BV_HUNG_ON_PHASE);
+        bv_note_chance(a->sim, BV_HUNG_ON_CYCLE);
     if (c->greatest - c->lowest_peak > 1)
         bv_note_chance(a->sim, BV_HUNG_ON_CHAOS);
 }
