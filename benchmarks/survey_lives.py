@@ -91,23 +91,8 @@ def slowest(options, run):
     )
 
 
-def triples(options, run):
-    """Isotropic tilts, and outer pericentres 1 to 30 times Mardling & Aarseth's (2001) limit."""
-    table = binevo.sample_binaries(options.rows or 500, options.seed)
-    u = np.random.default_rng([options.seed, 3]).random((len(table), 6)).T
-    inner = table["m1"] + table["m2"]
-    table["m3"] = np.maximum(0.1, table["m1"] * (0.1 + 0.9 * u[0]))
-    table["e_out"] = e = 0.7 * u[1]
-    table["inc"] = np.degrees(np.arccos(2 * u[2] - 1))
-    table["omega"], table["omega_out"] = 360 * u[3], 360 * u[4]
-    limit = 2.8 * ((1 + table["m3"] / inner) * (1 + e) / np.sqrt(1 - e)) ** 0.4
-    ratio = limit * 30 ** u[5] / (1 - e)
-    table["P_out"] = table["P"] * np.sqrt(ratio**3 * inner / (inner + table["m3"]))
-    time_each("Each triple alone", table, options)
-
-
 if __name__ == "__main__":
-    sections = {f.__name__: f for f in (ends, shares, convergence, slowest, triples)}
+    sections = {f.__name__: f for f in (ends, shares, convergence, slowest)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )

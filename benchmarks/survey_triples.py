@@ -60,8 +60,8 @@ def live(number, physics, tolerance=TOLERANCE):
 def report_times(what, times):
     times = np.array(times)
     print(
-        f"{len(times)} {what}: median {np.median(times):.3f} s, {np.mean(times < 2):.1%} under 2 s, "
-        f"the longest {times.max():.1f} s (number {times.argmax()})"
+        f"{len(times)} {what}: median {np.median(times):.3f} s, "
+        f"{np.mean(times < 2):.1%} under 2 s, the longest {times.max():.1f} s (number {times.argmax()})"
     )
 
 

@@ -165,7 +165,7 @@ static double swing_at(const bv_configuration *system, int k, double mean_anomal
     const elements inner = elements_at(system, k, 0),
                    outer = elements_at(system, parent, mean_anomaly);
     part in = {0}, out = {0};
-    add_outer_period(a->sim->set.G, &inner, &outer, bv_side_holding(a, parent, k), &in, &out);
+    add_outer_period(a->sim->set.G, &inner, &outer, bv_side_holding(a, parent, k) > 0, &in, &out);
     return tri_dot(in.h, inner.h);
 }
 

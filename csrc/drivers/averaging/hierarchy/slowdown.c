@@ -133,7 +133,8 @@ static double follow_cycles(const bv_averager *a, int k, const bv_cycle_state *s
 static double slowest_part(const bv_averager *a, int k)
 {
     const bv_orbit_average *orbit = &a->now.orbit[k];
-    const double around = a->now.orbit[a->orbit[k].parent].forcing;
+    const int parent = a->orbit[k].parent;
+    const double around = parent >= 0 ? a->now.orbit[parent].forcing : 0;
     return around > 0 && orbit->back_reaction > around / ADIABATIC
                ? bv_min(orbit->forcing, orbit->back_reaction)
                : orbit->forcing;
