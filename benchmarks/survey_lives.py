@@ -4,7 +4,6 @@ ends: every life ends, without NaN or a gain of mass, at three metallicities.
 shares: what the population becomes, with the physics of BSE.
 convergence: the same lives at a tenth of the tolerance.
 slowest: each life timed alone.
-triples: the same binaries with a third star, each timed alone.
 
 Rows at fault are printed as calls of evolve. Their kicks differ there, but for row 0.
 """

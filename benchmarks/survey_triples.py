@@ -61,7 +61,8 @@ def report_times(what, times):
     times = np.array(times)
     print(
         f"{len(times)} {what}: median {np.median(times):.3f} s, "
-        f"{np.mean(times < 2):.1%} under 2 s, the longest {times.max():.1f} s (number {times.argmax()})"
+        f"{np.mean(times < 2):.1%} under 2 s, "
+        f"the longest {times.max():.1f} s (number {times.argmax()})"
     )
 
 

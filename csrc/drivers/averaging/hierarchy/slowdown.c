@@ -205,6 +205,8 @@ static bool report_pumping(const bv_averager *a, int k)
 
 bool bv_adapt_slowdown(const bv_averager *a, const bv_start_of_step *before, double h)
 {
+    if (!bv_has_effects(a) && !bv_is_slowed(a)) /* gravity alone is never slowed */
+        return false;
     double bearable[MOST_ORBITS];
     bool changed = slow_spins(a, h);
     EACH_ORBIT (a, k) {
