@@ -4,10 +4,19 @@
 /* A step that is this many times the time asked for has nothing to bound it, and could overflow. */
 #define UNBOUNDED 1e6
 
+/* Without cycles or a body to follow, what is left is the slow and stiff evolution of pairs. */
+static bool oscillates(const bv_averager *a)
+{
+    bool any = a->tree.groups > 1;
+    EACH_ORBIT (a, k)
+        any = any || (a->orbit[k].parent >= 0 && a->orbit[k].cycles->quenched == 0);
+    return any && a->orbits;
+}
+
 static bv_status take_step(bv_averager *a, double longest, double *taken)
 {
     *taken = 0;
-    if (a->compound && a->orbits && a->now.kink >= 0)
+    if (oscillates(a) && a->now.kink >= 0)
         BV_TRY(bv_step_explicitly(a, longest, taken));
     return *taken == 0 ? bv_step_implicitly(a, longest, taken) : BV_OK;
 }
