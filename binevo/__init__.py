@@ -9,6 +9,7 @@ from ._base.errors import (
     BodyGoneError,
     BusyError,
     Collision,
+    Encounter,
     Escape,
     FileError,
     IntegrationError,
@@ -24,7 +25,7 @@ from ._ensemble.results import Ensemble
 from ._ensemble.run import run_ensemble
 from ._lives.columns import Column, columns
 from ._lives.life import Life, evolve
-from ._plots.orbits import OrbitPlot
+from ._plots.orbits import OrbitPlot, OrbitPlotSet
 from ._population.evolving import evolve_population
 from ._population.population import Population
 from ._population.rates import merger_rates
@@ -58,6 +59,7 @@ __all__ = [
     "Collision",
     "Column",
     "EffectInfo",
+    "Encounter",
     "Ensemble",
     "Escape",
     "Event",
@@ -73,6 +75,7 @@ __all__ = [
     "Operator",
     "Orbit",
     "OrbitPlot",
+    "OrbitPlotSet",
     "Parameter",
     "ParameterError",
     "Particle",

@@ -18,6 +18,7 @@ USES = {
     "Orbit attribute": lambda sim, name: getattr(sim.orbits()[0], name),
     "IAS15Settings attribute": lambda sim, name: setattr(sim.ri_ias15, name, 1),
     "WHFastSettings attribute": lambda sim, name: setattr(sim.ri_whfast, name, 1),
+    "Integrator attribute": lambda sim, name: setattr(sim.integrator, name, 1),
     "Extras attribute": lambda sim, name: getattr(sim.extras, name),
     "Force attribute": lambda sim, name: setattr(attach(sim, "gr_full"), name, 1),
     "Operator attribute": lambda sim, name: setattr(attach(sim, "magnetic_braking"), name, 1),
@@ -51,9 +52,9 @@ def test_absent_names_are_plain_missing_attributes():
     class Mine(binevo.Simulation):
         __slots__ = ()
 
-    assert not hasattr(binevo, "OrbitPlotSet") and not hasattr(binary(), "megno")
+    assert not hasattr(binevo, "Simulationarchive") and not hasattr(binary(), "megno")
     with pytest.raises(AttributeError, match="REBOUND has"):
-        Mine().N_active = 1
+        Mine().softening = 1
 
 
 @pytest.mark.parametrize(

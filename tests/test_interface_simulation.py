@@ -280,4 +280,4 @@ def test_a_run_imports_no_optional_package():
 
 def test_a_name_from_rebound_that_is_absent_says_what_to_do():
     with pytest.raises(AttributeError, match="m = 0 are test particles"):
-        binevo.Simulation().N_active = 1
+        binevo.Simulation().testparticle_type = 1

@@ -13,27 +13,24 @@ _PAL = "pal_h pal_k pal_ix pal_iy"
 
 _REBOUND = {
     "binevo attribute": {
-        "OrbitPlotSet plotting": "Use OrbitPlot, once for each projection.",
+        "plotting": "Use OrbitPlot or OrbitPlotSet.",
         "Simulationarchive SimulationArchive": _ARCHIVE,
         "Vec3d Vec3dBasic": "Any three numbers serve as a vector.",
-        "Encounter": 'Give the bodies radii, set collision = "direct", and catch Collision.',
         "GenericError NoParticles ParticleNotFound": "Catch BinevoError.",
         "M_to_E M_to_f E_to_f": "Add a body with one anomaly, and read the other.",
         "hash": "A particle's hash is its name, a string.",
         "CollisionS ODE Variation data horizons mod2pi units": "",
     },
     "Simulation attribute": {
-        "N_active testparticle_type testparticle_hidewarnings": (
-            "Bodies with m = 0 are test particles."
+        "testparticle_type testparticle_hidewarnings": (
+            "Bodies with m = 0 are test particles, and every mass pulls on all others."
         ),
         "N_real": "Use N.",
-        "exit_min_distance": 'Give the bodies radii, and set collision = "direct".',
         "dt_last_done": "Compare t before and after step().",
         "exact_finish_time": "Pass it to integrate().",
         "move_to_hel multiply serialize_particle_data set_serialized_particle_data": (
             "Read and assign masses, radii, positions and velocities."
         ),
-        "status": "Print the simulation.",
         "convert_particle_units update_units equal_units": "Set units before adding bodies.",
         "from_file": "Use Simulation(path).",
         "from_simulationarchive simulationarchive_filename": _ARCHIVE,
@@ -77,10 +74,13 @@ _REBOUND = {
     "source of bodies": {"Horizons": "Give the mass, and coordinates or elements."},
     "unit": {"mmercury mvenus mmars msaturn muranus mneptune mpluto massist sidereal_yr": ""},
 }
+# REBOUND 5 keeps the settings of both integrators on sim.integrator.
+_REBOUND["Integrator attribute"] = (
+    _REBOUND["IAS15Settings attribute"] | _REBOUND["WHFastSettings attribute"]
+)
 _REBOUNDX = {
     "binevo attribute": {"Param Params integrators": ""},
     "Extras attribute": {
-        "save": "sim.save_to_file() keeps the effects too.",
         "detach": "Use remove_force and remove_operator.",
         "central_force_Acentral central_force_potential "
         "rad_calc_beta rad_calc_particle_radius "

@@ -50,6 +50,10 @@ class Escape(IntegrationError):
     """A body went farther from the origin than `exit_max_distance`."""
 
 
+class Encounter(IntegrationError):
+    """Two bodies came within `exit_min_distance` of each other."""
+
+
 class FileError(ParameterError, OSError):
     """A file cannot be read or written, or does not hold what it should."""
 

@@ -30,12 +30,17 @@ from .._base.values import Array
 # The version of each format that is written. Every earlier one is read.
 VERSIONS = {
     "binevo-checkpoint": 2,
+    "binevo-effects": 1,
     "binevo-history": 1,
     "binevo-ensemble": 1,
     "binevo-population": 2,
 }
 
-_READERS = {"binevo-checkpoint": "binevo.Simulation(path)", "binevo-history": "History.load(path)"}
+_READERS = {
+    "binevo-checkpoint": "binevo.Simulation(path)",
+    "binevo-effects": "binevo.Extras(sim, path)",
+    "binevo-history": "History.load(path)",
+}
 # We do not compress. A file that was packed again may grow by this much, and no more.
 _MOST_GROWTH, _HARMLESS_BYTES = 100, 2**24
 _MOST_MEMBERS = 200_000

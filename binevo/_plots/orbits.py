@@ -10,10 +10,11 @@ import numpy as np
 from .._base.errors import ParameterError
 from .._base.strict import Strict
 from .._base.system import optional
-from .._base.values import Array, choice, whole
+from .._base.values import Array, choice, length, number, whole
 
 _PROJECTIONS = ("xy", "xz", "yx", "yz", "zx", "zy")
 _STYLES = ("trail", "solid")
+_MARGIN = 0.55  # half of the width of a plot, in widths of what it shows
 _HYPERBOLA_REACH = 3.0  # times the body's distance
 
 
@@ -37,7 +38,7 @@ class OrbitPlot(Strict):
     `orbit_style` is "trail", "solid" or None, and `periastron` draws a line to each pericentre.
     """
 
-    __slots__ = ("_artists", "_options", "ax", "fig", "sim")
+    __slots__ = ("_artists", "_extent", "_options", "ax", "fig", "sim")
 
     def __init__(
         self,
@@ -82,11 +83,11 @@ class OrbitPlot(Strict):
         self.update(updateLimits=True)
         ax.set(xlim=xlim or ax.get_xlim(), ylim=ylim or ax.get_ylim())
 
-    def _colour(self, number: int) -> Any:
+    def _colour(self, place: int) -> Any:
         given = self._options["colours"]
         if isinstance(given, list):
-            return given[number % len(given)]
-        return f"C{number % 10}" if given is True else given or "black"
+            return given[place % len(given)]
+        return f"C{place % 10}" if given is True else given or "black"
 
     def _draw_orbit(self, body: Any, primary: Any, colour: Any) -> Array:
         """Returns the points that were drawn."""
@@ -123,11 +124,78 @@ class OrbitPlot(Strict):
         drawn = [np.array([centre.xyz[options["plane"]]])]
         if options["show_primary"]:
             self._artists += ax.plot(*drawn[0].T, "*", color="black", markersize=9)
-        for number, body in enumerate(body for body in chosen if body != centre):
-            drawn.append(self._draw_orbit(body, primary, self._colour(number)))
+        for place, body in enumerate(body for body in chosen if body != centre):
+            drawn.append(self._draw_orbit(body, primary, self._colour(place)))
             self._artists += ax.plot(*body.xyz[options["plane"]], "o", color="black", markersize=4)
+        low, high = (extreme(np.vstack(drawn), axis=0) for extreme in (np.nanmin, np.nanmax))
+        self._extent = np.column_stack([low, high])
         if updateLimits:
-            low, high = (extreme(np.vstack(drawn), axis=0) for extreme in (np.nanmin, np.nanmax))
-            middle, half = (low + high) / 2, 0.55 * (high - low).max() or 1
+            middle, half = (low + high) / 2, _MARGIN * (high - low).max() or 1
             limits = {name: (c - half, c + half) for name, c in zip(limits, middle, strict=True)}
         ax.set(**limits)
+
+
+class OrbitPlotSet(Strict):
+    """Three `OrbitPlot`s with shared axes: `main` is xy, `top` is xz and `right` is zy.
+
+    `slices` is the size of the two side plots, as a share of the main one. `ax` is a list of three
+    axes in that order, and the other keywords are those of `OrbitPlot`.
+    """
+
+    __slots__ = ("_slices", "ax_main", "ax_right", "ax_top", "fig", "main", "right", "sim", "top")
+
+    def __init__(
+        self,
+        sim: Any,
+        slices: float = 0.5,
+        fig: Any = None,
+        ax: Any = None,
+        figsize: tuple[float, float] = (7, 7),
+        unitlabel: str | None = None,
+        **keywords: Any,
+    ) -> None:
+        if not 0 < (slices := number(slices, "slices")) < np.inf:
+            raise ParameterError(f"slices must be positive, not {slices:g}.")
+        if "projection" in keywords:
+            raise ParameterError("An OrbitPlotSet draws all three projections: give none.")
+        if ax is None:
+            fig = fig or optional("matplotlib.pyplot", "OrbitPlotSet").figure(figsize=figsize)
+            grid = fig.add_gridspec(
+                2, 2, width_ratios=(1, slices), height_ratios=(slices, 1), hspace=0.06, wspace=0.06
+            )
+            main = fig.add_subplot(grid[1, 0])
+            top, right = (fig.add_subplot(place) for place in (grid[0, 0], grid[1, 1]))
+            ax = main, top, right
+        elif length(ax) != 3:
+            raise ParameterError("ax must be a list of three axes: main, top and right.")
+        self.ax_main, self.ax_top, self.ax_right = ax
+        self.sim, self.fig, self._slices = sim, self.ax_main.figure, slices
+        limits = {name: keywords.pop(name, None) for name in ("xlim", "ylim")}
+        self.main, self.top, self.right = (
+            OrbitPlot(sim, ax=axes, projection=plane, unitlabel=unitlabel, **keywords)
+            for axes, plane in zip(ax, ("xy", "xz", "zy"), strict=True)
+        )
+        self._match_limits(**limits)
+        self.ax_top.set(xlabel="")
+        self.ax_top.tick_params(labelbottom=False)
+        self.ax_right.set(ylabel="")
+        self.ax_right.tick_params(labelleft=False)
+
+    def _match_limits(self, xlim: Any = None, ylim: Any = None) -> None:
+        """Give the three plots one scale, at which each shows all that it has drawn."""
+        plots = self.main, self.top, self.right
+        extents = np.array([self.main._extent[0], self.main._extent[1], self.top._extent[1]])
+        shares = np.array([1, 1, self._slices])
+        halves = shares * (_MARGIN * (np.ptp(extents, axis=1) / shares).max() or 1)
+        x, y, z = extents.mean(axis=1)[:, None] + halves[:, None] * [-1, 1]
+        x, y = x if xlim is None else xlim, y if ylim is None else ylim
+        z = z.mean() + self._slices * np.ptp(x) / 2 * np.array([-1, 1])
+        for plot, across, up in zip(plots, (x, x, z), (y, z, y), strict=True):
+            plot.ax.set(xlim=tuple(across), ylim=tuple(up))
+
+    def update(self, updateLimits: bool = False) -> None:
+        """Draw the simulation's present state in place of the last."""
+        for plot in (self.main, self.top, self.right):
+            plot.update()
+        if updateLimits:
+            self._match_limits()

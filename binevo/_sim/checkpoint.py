@@ -2,28 +2,25 @@
 
 from __future__ import annotations
 
-import math
-from typing import Any
-
 import numpy as np
 
 from .._base.errors import ParameterError, collected_warnings, unknown
-from .._base.values import Array, choice, doubles, number
+from .._base.values import choice, number
 from .._io.archive import Snapshot, entry, new_header
 from .._native import ffi, lib
-from .catalogue import BODY_FIELDS, BODY_PARAMETERS, EFFECT_PARAMETERS, EFFECTS, SETTINGS
+from .catalogue import BODY_FIELDS, SETTINGS
 from .engine import Engine
 from .events import parse_events, read_events, store_events, write_events
-from .extras import Effect, Extras, Force, Operator
+from .extras import Extras
 from .particle import checked_name
 from .settings import CHOICES
 from .state import read_state, write_memory, write_state
+from .stored_effects import capture_effects, is_of_effects, restore_effects
 
 FORMAT = "binevo-checkpoint"
 
 _FIELDS = {"masses": "m", "radii": "r", "positions": "xyz", "velocities": "vxyz"}
-_PARAMETER, _TABLE, _STATE = "param_", "table_", "state_"
-_MOST_EFFECTS = 100_000
+_STATE = "state_"
 
 
 def capture(extras: Extras) -> Snapshot:
@@ -31,7 +28,6 @@ def capture(extras: Extras) -> Snapshot:
     engine = extras._engine
     with engine.lock:
         arrays = {key: engine.read_all(BODY_FIELDS[field]) for key, field in _FIELDS.items()}
-        arrays |= {_PARAMETER + name: values for name, values in extras.particle_params.items()}
         header = new_header(FORMAT, engine.units, engine.body_names())
         header["settings"] = {
             name: CHOICES[name][int(engine.get(name))] if name in CHOICES else engine.get(name)
@@ -39,25 +35,13 @@ def capture(extras: Extras) -> Snapshot:
             if not setting.output
         }
         header["collision_resolve"] = engine.resolve
-        header["effects"] = [_capture_effect(effect, arrays) for effect in extras.effects]
+        capture_effects(extras, Snapshot(header, arrays))
         header["events"] = store_events(read_events(engine))
         header["converted"] = [
             {"name": name, "effect": effect} for name, effect in sorted(engine.converted, key=repr)
         ]
         arrays |= {_STATE + name: values for name, values in read_state(engine).items()}
     return Snapshot(header, arrays)
-
-
-def _capture_effect(effect: Effect, arrays: dict[str, Array]) -> dict[str, Any]:
-    params = {k: v for k, v in effect.params.items() if k in EFFECT_PARAMETERS[effect.name]}
-    for name, value in params.items():
-        if isinstance(value, np.ndarray):
-            params[name] = f"{_TABLE}{effect._number}"
-            arrays[params[name]] = value
-    attachment = effect._attachment()
-    sides = {"pre": attachment.before, "post": attachment.after}
-    fractions = {side: value for side, value in sides.items() if not math.isnan(value)}
-    return {"name": effect.name, "params": params, "rank": attachment.rank, "split": fractions}
 
 
 def restore(snapshot: Snapshot) -> Extras:
@@ -67,7 +51,7 @@ def restore(snapshot: Snapshot) -> Extras:
     with collected_warnings():  # the original has given them already
         _restore_settings(engine, snapshot)
         _restore_bodies(extras, snapshot)
-        _restore_effects(extras, snapshot)
+        restore_effects(extras, snapshot)
         write_events(engine, parse_events(entry(snapshot.header, "events", list)))
         # Last of all, since any change makes the C library drop its predictor.
         _restore_state(engine, snapshot)
@@ -119,35 +103,5 @@ def _restore_bodies(extras: Extras, snapshot: Snapshot) -> None:
         if name is not None:
             engine.rename(engine.ask(lib.bv_identity, index), checked_name(name, engine))
     for key in snapshot.arrays:
-        name = key.removeprefix(_PARAMETER)
-        if name in BODY_PARAMETERS and name != key:
-            extras.particle_params[name] = snapshot.array(key, *engine.shape(BODY_PARAMETERS[name]))
-        elif not (key in _FIELDS or key.startswith(_TABLE) or _holds_state(key, snapshot)):
+        if not (key in _FIELDS or is_of_effects(key) or _holds_state(key, snapshot)):
             raise ParameterError(f"the array {key!r} is no part of a checkpoint.")
-
-
-def _restore_effects(extras: Extras, snapshot: Snapshot) -> None:
-    engine, records = extras._engine, entry(snapshot.header, "effects", list)
-    if len(records) > _MOST_EFFECTS:
-        raise ParameterError(f"it declares an absurd number of effects, {len(records):,}.")
-    for record in records:
-        info = EFFECTS[entry(record, "name", str)]
-        effect = extras._load(info.name, Force if info.kind == "force" else Operator)
-        for name, value in entry(record, "params", dict).items():
-            parameter = EFFECT_PARAMETERS[info.name].get(name)
-            if parameter is not None and parameter.type == "table":
-                # The value names an array. It must never be taken for a path.
-                table = snapshot.array(entry(record["params"], name, str), None, 3)
-                engine.call(lib.bv_effect_set_table, effect._number, len(table), doubles(table))
-            else:
-                effect.params[name] = value
-    ranks = [entry(record, "rank", int) for record in records]
-    for index in sorted(range(len(ranks)), key=ranks.__getitem__):
-        if not ranks[index]:
-            continue
-        split = entry(records[index], "split", dict)
-        if not split:
-            engine.call(lib.bv_attach, index, math.nan, 0)
-        for side, fraction in split.items():
-            before = choice(side, "timing", ("post", "pre"))
-            engine.call(lib.bv_attach, index, number(fraction, "dtfraction"), before)

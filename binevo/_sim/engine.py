@@ -20,6 +20,7 @@ from .._base.errors import (
     BodyGoneError,
     BusyError,
     Collision,
+    Encounter,
     Escape,
     IntegrationError,
     OutOfMemoryError,
@@ -42,6 +43,7 @@ _ERRORS: dict[int, type[BinevoError]] = {
     lib.BV_FAILED: IntegrationError,
     lib.BV_COLLISION: Collision,
     lib.BV_ESCAPE: Escape,
+    lib.BV_ENCOUNTER: Encounter,
 }
 _SIM = ffi.typeof("bv_sim **")
 # What a force may call, while the simulation shows a trial instant.

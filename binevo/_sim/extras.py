@@ -10,9 +10,11 @@ import numpy as np
 
 from .._base.errors import ParameterError, ParameterTypeError, UnknownNameError
 from .._base.rotation import Rotation, rotated
+from .._base.system import AnyPath
 from .._base.values import choice, doubles, number
 from .._base.vectors import Vector, new_vector
 from .._native import ffi, lib
+from . import stored_effects
 from .catalogue import (
     BODY_FIELDS,
     BODY_PARAMETERS,
@@ -99,19 +101,24 @@ _Kind = TypeVar("_Kind", bound=Effect)
 
 
 class Extras(_Part):
-    """The effects of a simulation. `Extras(sim)` is `sim.extras`, however often it is called."""
+    """The effects of a simulation. `Extras(sim)` is `sim.extras`, however often it is called.
+
+    `Extras(sim, filename)` also reads the file that `save` wrote. The simulation must have as many
+    bodies, the same units, and either no effects or those of the file.
+    """
 
     __slots__ = ("_effects",)
 
     _effects: list[Effect]
 
-    def __new__(cls, sim: SimulationLike) -> Extras:
+    def __new__(cls, sim: SimulationLike, filename: AnyPath | None = None) -> Extras:
         engine_of(sim)
         extras: Extras = sim._extras  # type: ignore[attr-defined]
         return extras
 
-    def __init__(self, sim: SimulationLike) -> None:
-        pass
+    def __init__(self, sim: SimulationLike, filename: AnyPath | None = None) -> None:
+        if filename is not None:
+            stored_effects.load(self, filename)
 
     @classmethod
     def _create(cls, engine: Engine) -> Extras:
@@ -238,6 +245,15 @@ class Extras(_Part):
         if name in BODY_PARAMETERS or any(name in table for table in EFFECT_PARAMETERS.values()):
             raise ParameterError(f"{name!r} is already a parameter of an effect.")
         self._engine.user.values.setdefault(name, {})
+
+    def save(self, filename: AnyPath) -> None:
+        """Write the effects and all parameters, for `Extras(sim, filename)` to read.
+
+        It holds registered parameters that are numbers or text, but no Python function.
+        `sim.save_to_file` holds the effects too, so this is needed only to give them to other
+        bodies.
+        """
+        stored_effects.save(self, filename)
 
     def use_simulation_units(self) -> None:
         """Take each `*_Msun`, `*_Rsun`, `*_year`, `c` and `lt_c` that is not set from `sim.units`.

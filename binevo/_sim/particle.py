@@ -13,11 +13,12 @@ from .._base.units import Units
 from .._base.values import Array, number, read_only, vector
 from .._base.vectors import Vector, new_vector
 from . import orbits
+from .arithmetic import Arithmetic
 from .engine import Engine
 from .orbits import ELEMENTS, POINT, Orbit
 from .params import BodyParams
 from .star import Star, star_info
-from .views import Body, SimulationLike, engine_of
+from .views import SimulationLike, engine_of
 
 # Where each field of the C library lies among the values of POINT.
 _FIELDS = {"m": slice(0, 1), "r": slice(1, 2), "xyz": slice(2, 5), "vxyz": slice(5, 8)}
@@ -101,7 +102,7 @@ class _Element(_Attribute):
             particle._change("vxyz", 0, list(point.v))
 
 
-class Particle(Body):
+class Particle(Arithmetic):
     """A body.
 
     A particle from `sim.particles` or `sim.add` follows its body through additions, removals and
@@ -111,6 +112,9 @@ class Particle(Body):
 
     `Particle(m=1, x=2)` stands alone, to be given to `sim.add` or used as a `primary`. It takes the
     keywords of `sim.add`; elements and astropy quantities need a `simulation` for G and the units.
+
+    `p + q`, `p - q`, `2 * p` and `p / 2` act on the mass, the position and the velocity, and give
+    a particle that stands alone, with the radius of `p`. `p ** q` is the distance between the two.
     """
 
     __slots__ = ("_converted_to", "_name", "_owner", "_values")
@@ -213,6 +217,15 @@ class Particle(Body):
             values = list(self._engine.read(self._identity, field))
             values[start : start + len(new)] = new
             self._engine.write(self._identity, field, values)
+
+    def _alone_with(self, values: list[float]) -> Particle:
+        result = Particle()
+        result._values, result._converted_to = values, self._units
+        return result
+
+    def _assign(self, values: list[float]) -> None:
+        for field in ("m", "xyz", "vxyz"):
+            self._change(field, 0, values[_FIELDS[field]])
 
     @property
     def index(self) -> int:

@@ -67,7 +67,9 @@ class Particles(Strict, Sequence[Particle]):
     def __delitem__(self, key: int | str) -> None:
         remove_body(self._owner._engine, key)
 
-    def __setitem__(self, key: object, value: object) -> None:
+    def __setitem__(self, key: int | str, value: object) -> None:
+        if not isinstance(key, slice) and self[key] == value:  # as after `particles[i] += other`
+            return
         raise ParameterTypeError(
             "A particle cannot be replaced. Assign to its attributes, or use remove and add."
         )

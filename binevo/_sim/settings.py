@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, SupportsIndex
 
 from .._base.errors import ParameterError, warn
 from .._base.quantities import carries_unit, depends_on_units
+from .._base.strict import Strict
 from .._base.units import describe, parse_units
-from .._base.values import choice, number, switch
+from .._base.values import choice, number, switch, whole
 from .._native import lib
 from .catalogue import SETTINGS
+from .engine import Engine
 from .user_code import Function
 from .views import View
 
@@ -72,6 +74,28 @@ class WHFastSettings(View):
         return "<WHFast settings: safe_mode=1>"
 
 
+class Integrator(Strict, str):
+    """The name of the integrator, as a string that also has its settings, as in REBOUND 5.
+
+    They are `epsilon`, `min_dt` and `safe_mode`, and are those of `ri_ias15` and `ri_whfast`.
+    """
+
+    __slots__ = ("_engine",)
+
+    _engine: Engine
+
+    epsilon, min_dt = vars(IAS15Settings)["epsilon"], vars(IAS15Settings)["min_dt"]
+    safe_mode = vars(WHFastSettings)["safe_mode"]
+
+    @property
+    def name(self) -> str:
+        """The name, as a plain string."""
+        return str(self)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        return str, (str(self),)
+
+
 class Settings(View):
     """The part of `Simulation` that holds its settings."""
 
@@ -80,6 +104,7 @@ class Settings(View):
     t = _Number("The time.")
     dt = _Number("The step: fixed under WHFast, and the next one to try under IAS15.")
     exit_max_distance = _Number("A body this far from the origin raises `Escape`. 0 means never.")
+    exit_min_distance = _Number("Two bodies this close raise `Encounter`. 0 means never.")
     averaging_tolerance = _Number("The relative error allowed in a step of orbit averaging.")
 
     def _choice(self, name: str) -> str:
@@ -140,9 +165,27 @@ class Settings(View):
                 )
 
     @property
-    def integrator(self) -> str:
-        """The integrator: "ias15" (the default) or "whfast"."""
-        return self._choice("integrator")
+    def N_active(self) -> int:
+        """The index from which the bodies are test particles, or -1 (the default) for no such rule.
+
+        A body with `m = 0` is a test particle in any case. A run is refused if one from this index
+        on has a mass. Removing an earlier body lowers it by one.
+        """
+        return int(self._engine.get("N_active"))
+
+    @N_active.setter
+    def N_active(self, value: int) -> None:
+        self._engine.set("N_active", whole(value, "N_active"))
+
+    @property
+    def integrator(self) -> Integrator:
+        """The integrator: "ias15" (the default) or "whfast".
+
+        It is a string, which also has REBOUND 5's `epsilon`, `min_dt` and `safe_mode`.
+        """
+        name = Integrator(self._choice("integrator"))
+        name._engine = self._engine
+        return name
 
     @integrator.setter
     def integrator(self, value: str) -> None:

@@ -28,6 +28,7 @@ from .physics import Physics, read_physics, write_physics
 from .recipes import FUNCTIONS
 from .recording import Recording
 from .running import run_to
+from .status import summary
 
 _LEFT_OUT = "left_out"  # in a file's header: the functions and values that it does not hold
 _OWN_RECIPES = "own_recipes"  # the same: the name of the function for each field of the physics
@@ -307,6 +308,11 @@ class Simulation(callbacks.Callbacks):
             particles = self.particles
             skipped = primary if primary in particles else particles[0] if particles else None
             return [particle.orbit(primary) for particle in particles if particle != skipped]
+
+    def status(self, showParticles: bool = True, showAllFields: bool = True) -> None:
+        """Print the time, the effects, the bodies, and each setting that is not at its default."""
+        shown = switch(showParticles, "showParticles"), switch(showAllFields, "showAllFields")
+        print(summary(self, *map(bool, shown)))
 
     def copy(self) -> Simulation:
         """An independent twin, with the same effects and functions, that continues bit for bit."""

@@ -137,6 +137,8 @@ bv_status bv_remove(bv_sim *sim, int index)
     if (index < 0 || index >= sim->n)
         return BV_REFUSE(sim, "There is no particle %d among %d.", index, sim->n);
     bv_unbind(sim, index);
+    if (index < sim->set.N_active)
+        sim->set.N_active--;
     const size_t later = (size_t)(--sim->n - index), width = sim->data_per_body;
     double *params = sim->body_data + (size_t)index * width;
     memmove(sim->bodies + index, sim->bodies + index + 1, later * sizeof *sim->bodies);

@@ -1,4 +1,5 @@
 /* The settings of a simulation, and its units. */
+#include <limits.h>
 #include <string.h>
 
 #include "core/sim.h"
@@ -19,6 +20,10 @@ static const bv_param settings[] = {
      "what happens when bodies touch"},
     {SETTING(exit_max_distance), BV_REAL, "length", 0, BV_NOT_NEGATIVE, 0,
      "distance from the origin that ends a run; 0 for none"},
+    {SETTING(exit_min_distance), BV_REAL, "length", 0, BV_NOT_NEGATIVE, 0,
+     "distance between two bodies that ends a run; 0 for none"},
+    {SETTING(N_active), BV_INTEGER, "", -1, BV_BETWEEN(-1, INT_MAX), 0,
+     "index from which bodies must be test particles; -1 for none"},
     {SETTING(averaging), BV_INTEGER, "", BV_AVERAGING_AUTO, BV_BETWEEN(0, BV_AVERAGING_OFF), 0,
      "when to average over orbits"},
     {SETTING(averaging_tolerance), BV_REAL, "", BV_DEFAULT_TOLERANCE, BV_BETWEEN(1e-14, 1e-2), 0,

@@ -10,7 +10,8 @@
 #define BV_DEFAULT_TOLERANCE 1e-8 /* of averaging */
 
 typedef struct {
-    double G, t, dt, integrator, epsilon, min_dt, collision, exit_max_distance;
+    double G, t, dt, integrator, epsilon, min_dt, collision;
+    double exit_max_distance, exit_min_distance, N_active;
     double averaging, averaging_tolerance, use_units;
     double steps_done, events_dropped, stopped;
 } bv_setup;

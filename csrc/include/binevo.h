@@ -27,10 +27,11 @@ typedef enum {
     BV_BAD_INPUT,
     BV_UNKNOWN_NAME,
     BV_NO_MEMORY,
-    BV_FAILED,     /* the run cannot go on */
-    BV_COLLISION,  /* two bodies touched, and collisions halt */
-    BV_ESCAPE,     /* a body passed exit_max_distance */
-    BV_INTERRUPTED /* the poll function asked to stop */
+    BV_FAILED,      /* the run cannot go on */
+    BV_COLLISION,   /* two bodies touched, and collisions halt */
+    BV_ESCAPE,      /* a body passed exit_max_distance */
+    BV_INTERRUPTED, /* the poll function asked to stop */
+    BV_ENCOUNTER    /* two bodies came within exit_min_distance */
 } bv_status;
 
 /* ---- Parameter tables ---- */

@@ -167,8 +167,21 @@ static void match_precision(const bv_sim *sim)
     }
 }
 
+/* Every mass pulls, so a body that is declared to be a test particle must have none. */
+static bv_status check_test_particles(bv_sim *sim)
+{
+    for (int i = (int)sim->set.N_active; i >= 0 && i < sim->n; i++)
+        if (sim->bodies[i].m > 0)
+            return BV_REFUSE(sim,
+                             "N_active is %d, but particle %d has a mass, and in binevo every mass "
+                             "pulls. Give it m = 0, or raise N_active.",
+                             (int)sim->set.N_active, i);
+    return BV_OK;
+}
+
 bv_status bv_make_plan(bv_sim *sim, bv_effect *extra)
 {
+    BV_TRY(check_test_particles(sim));
     BV_TRY(start_plan(sim, extra));
     bv_plan *plan = sim->plan;
     choose_stepper(sim);
