@@ -229,10 +229,11 @@ static bv_status restore_in_section(bv_sim *sim, const section *s, void *context
     return BV_OK;
 }
 
-/* Older checkpoints say here how far cycles were slowed, which a run soon finds again. */
+/* Older checkpoints hold these, which a run soon finds again or no longer needs. */
 static bool is_retired(const char *name)
 {
-    return strcmp(name, "run.pace") == 0 || strcmp(name, "averaging.apsidal_slowing") == 0;
+    return strcmp(name, "run.pace") == 0 || strcmp(name, "averaging.apsidal_slowing") == 0 ||
+           strcmp(name, "averaging.contraction") == 0 || strcmp(name, "averaging.last_kink") == 0;
 }
 
 static bv_status check_entry(bv_sim *sim, const char *name, size_t count, const double *values)

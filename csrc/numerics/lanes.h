@@ -165,6 +165,31 @@ INLINE double lanes_sum(lanes a)
 #endif
 }
 
+/* The sums of WIDTH vectors, one in each lane. They are added in the order of lanes_sum(). */
+INLINE lanes lanes_sum_each(const lanes *a)
+{
+#if WIDTH == 8
+    lanes halves[4], quarters[2];
+    for (int k = 0; k < 4; k++) { /* a[0] with a[2], a[4] with a[6], and the same for the odd */
+        const lanes one = a[k / 2 + 4 * (k % 2)], other = a[k / 2 + 4 * (k % 2) + 2];
+        halves[k] = _mm512_shuffle_f64x2(one, other, 0x44) + _mm512_shuffle_f64x2(one, other, 0xee);
+    }
+    for (int k = 0; k < 2; k++)
+        quarters[k] = _mm512_shuffle_f64x2(halves[2 * k], halves[2 * k + 1], 0x88) +
+                      _mm512_shuffle_f64x2(halves[2 * k], halves[2 * k + 1], 0xdd);
+    return _mm512_unpacklo_pd(quarters[0], quarters[1]) +
+           _mm512_unpackhi_pd(quarters[0], quarters[1]);
+#elif WIDTH == 4
+    lanes halves[2];
+    for (int k = 0; k < 2; k++)
+        halves[k] = _mm256_permute2f128_pd(a[k], a[k + 2], 0x20) +
+                    _mm256_permute2f128_pd(a[k], a[k + 2], 0x31);
+    return _mm256_unpacklo_pd(halves[0], halves[1]) + _mm256_unpackhi_pd(halves[0], halves[1]);
+#else
+    return (lanes){lanes_sum(a[0]), lanes_sum(a[1])};
+#endif
+}
+
 /* In each lane, the sum of it and the lanes before. */
 INLINE lanes lanes_running_sum(lanes a)
 {

@@ -7,14 +7,10 @@
 #include <math.h>
 #include <string.h>
 
-#define ROOT6 2.4494897427831781
+#include "numerics/scalar.h"
 
-static const double A[STAGES][STAGES] = {
-    {(88 - 7 * ROOT6) / 360, (296 - 169 * ROOT6) / 1800, (-2 + 3 * ROOT6) / 225},
-    {(296 + 169 * ROOT6) / 1800, (88 + 7 * ROOT6) / 360, (-2 - 3 * ROOT6) / 225},
-    {(16 - ROOT6) / 36, (16 + ROOT6) / 36, 1. / 9}};
-
-/* The real eigenvalue of A and one of its complex pair, with their right and left eigenvectors. */
+/* The real eigenvalue of the method's matrix A, and one of its complex pair, with their right and
+ * left eigenvectors. */
 #define GAMMA 0.27488882959567734
 #define LAMBDA (0.16255558520216132 + 0.1849493244071408 * I)
 static const double REAL_RIGHT[STAGES] = {0.09443876248897524, 0.2502131229653333, 1.0};
@@ -28,14 +24,21 @@ static const double complex PAIRED_LEFT[STAGES] = {-2.0893592957759526 + 0.25143
                                                    0.23831177725027522 + 0.29801960241411246 * I};
 
 enum { MOST_ITERATIONS = 8 };
-#define NEGLIGIBLE 0.01      /* of Newton's tolerance: such a correction ends the iteration */
-#define SLOW_CONTRACTION 0.8 /* a shorter step is cheaper than iterating on at this rate */
-#define CAUTION 0.8 /* Hairer & Wanner's power of the last contraction, for a first iteration */
-#define LEAST_CONTRACTION 1e-4
-#define LEFT_BY_SECANT 0.2    /* of the error that an iteration would leave without it */
-#define MOST_SECANT 1.5       /* corrections that it may add, which sums a ratio of 3/5 */
-#define DIVERGENCE 4.0        /* the first correction may be this much smaller than the second */
-#define MOST_REFILTERED 100.0 /* see estimate_error */
+#define NEGLIGIBLE 0.01        /* of Newton's tolerance: such a correction ends the iteration */
+#define SLOW_CONTRACTION 0.8   /* a shorter step is cheaper than iterating on at this rate */
+#define LEFT_BY_SECANT 0.2     /* of the error that an iteration would leave without it */
+#define MOST_SECANT 1.5        /* corrections that it may add, which sums a ratio of 3/5 */
+#define DIVERGENCE 4.0         /* the first correction may be this much smaller than the second */
+#define LEAST_CONTRACTION 0.01 /* that is assumed of a stage which is not evaluated */
+#define STEEP_AGREEMENT 0.03   /* between a steep rate and its slope */
+#define MOST_REFILTERED 100.0  /* see estimate_error */
+
+/* Defects in units of Newton's tolerance, which overstate the errors they leave: of the inner
+ * stages, that need no evaluation; and of the last, in a step that is solved, or whose corrections
+ * have also died away. */
+static const double IDLE_DEFECT[LAST_STAGE] = {3, 1};
+#define LAST_DEFECT 2.0
+#define SETTLED_DEFECT 6.0
 
 /* The LU factors of 1 - h eigenvalue J over the causes, with variables in units of `scale`. */
 typedef struct {
@@ -201,7 +204,7 @@ static void accelerate(const linear_system *s, int stage, bool first, last_corre
         square += now * now * (now - before) * (now - before);
         last->left += left * left;
     }
-    const double share = square > 0 ? fmax(-MOST_SECANT, fmin(along / square, 1)) : 0;
+    const double share = square > 0 ? bv_max(-MOST_SECANT, bv_min(along / square, 1)) : 0;
     for (int i = 0; i < s->ode->size; i++) {
         const double now = change[i];
         change[i] -= first ? 0 : share * (applied[i] + now - given[i]);
@@ -210,41 +213,72 @@ static void accelerate(const linear_system *s, int stage, bool first, last_corre
     }
 }
 
-/* One iteration. Gives the root mean square of its correction, or NaN. */
-static double correct(const linear_system *s, bool first, last_corrections *last,
-                      bv_radau_step *step)
+/* The state of Newton's iteration. The defect of a stage is its rate less the slope of the cubic,
+ * times the step. A correction removes it, and it is taken to stay 0 while the stage hardly moves.
+ */
+typedef struct {
+    double defect[STAGES][MOST_VARIABLES];
+    double moved[STAGES]; /* since its rate was evaluated, as a root mean square */
+    last_corrections last;
+} iterate;
+
+static double root_mean_square(const linear_system *s, const double *x)
+{
+    return sqrt(sum_of_squares(s, x) / s->ode->controlled);
+}
+
+static bool find_defect(const linear_system *s, int stage, const bv_radau_step *step, iterate *it)
+{
+    double *defect = it->defect[stage];
+    it->moved[stage] = 0;
+    if (!derivative_at(s->ode, stage, step->z[stage], defect))
+        return false;
+    for (int i = 0; i < s->ode->size; i++)
+        defect[i] = s->h * defect[i] - bv_slope_at_stage(step->z, stage, i);
+    return true;
+}
+
+/* About how far its defect would move a stage. */
+static double size_of_defect(const linear_system *s, const double *defect)
+{
+    double change[MOST_VARIABLES];
+    for (int i = 0; i < s->ode->size; i++)
+        change[i] = GAMMA * defect[i];
+    solve_real(s, change);
+    return root_mean_square(s, change);
+}
+
+/* One correction of all the stages. Gives its root mean square. */
+static double correct(const linear_system *s, bool first, iterate *it, bv_radau_step *step)
 {
     const bv_ode *ode = s->ode;
-    double rates[STAGES][MOST_VARIABLES], real[MOST_VARIABLES], change[MOST_VARIABLES], sum = 0;
+    double real[MOST_VARIABLES], change[MOST_VARIABLES], sum = 0;
     double complex paired[MOST_VARIABLES];
-    for (int p = 0; p < STAGES; p++)
-        if (!derivative_at(ode, p, step->z[p], rates[p]))
-            return NAN;
     for (int i = 0; i < ode->size; i++) {
         real[i] = 0;
         paired[i] = 0;
         for (int p = 0; p < STAGES; p++) {
-            const double residual =
-                s->h * (A[p][0] * rates[0][i] + A[p][1] * rates[1][i] + A[p][2] * rates[2][i]) -
-                step->z[p][i];
-            real[i] += REAL_LEFT[p] * residual;
-            paired[i] += PAIRED_LEFT[p] * residual;
+            real[i] += GAMMA * REAL_LEFT[p] * it->defect[p][i];
+            paired[i] += times_paired(LAMBDA, PAIRED_LEFT[p]) * it->defect[p][i];
+            it->defect[p][i] = 0;
         }
     }
     solve_real(s, real);
     solve_paired(s, paired);
-    last->left = 0;
+    it->last.left = 0;
     for (int p = 0; p < STAGES; p++) {
         for (int i = 0; i < ode->size; i++) {
             change[i] = REAL_RIGHT[p] * real[i] + 2 * (creal(PAIRED_RIGHT[p]) * creal(paired[i]) -
                                                        cimag(PAIRED_RIGHT[p]) * cimag(paired[i]));
         }
-        sum += sum_of_squares(s, change);
-        accelerate(s, p, first, last, change);
+        const double size = root_mean_square(s, change);
+        sum += size * size;
+        it->moved[p] += size;
+        accelerate(s, p, first, &it->last, change);
         for (int i = 0; i < ode->size; i++)
             step->z[p][i] += change[i];
     }
-    return sqrt(sum / (STAGES * ode->controlled));
+    return sqrt(sum / STAGES);
 }
 
 /* The difference from an embedded formula of order 3, with its stiff parts filtered out. Where that
@@ -273,36 +307,60 @@ static double estimate_error(const linear_system *s, const bv_radau_step *step)
     return size;
 }
 
+/* A steep rate turns a small error of the variables into a large one of its own, which the linear
+ * system makes light of. So such rates must themselves agree with their slopes. */
+static bool steep_rates_agree(const bv_ode *ode, const bv_radau_step *step, const double *defect)
+{
+    for (int i = 0; i < ode->steep; i++)
+        if (!(fabs(defect[i]) <=
+              bv_max(STEEP_AGREEMENT * fabs(bv_slope_at_stage(step->z, LAST_STAGE, i)),
+                     ode->newton_tolerance * ode->scale[i])))
+            return false;
+    return true;
+}
+
+/* Each later round begins at the last stage, which moves most and where the Jacobian is least apt.
+ * Its defect shows which other stages need evaluating, or that the step is solved. */
 bool bv_radau_solve(const bv_ode *ode, double h, bv_radau_space *space, bv_radau_step *step)
 {
     linear_system system;
     system.ode = ode;
     system.h = h;
     system.factors = space;
-    factor(&system);
     const double goal = ode->newton_tolerance;
-    double last = 0;
-    last_corrections corrections;
+    iterate it;
     step->contraction = 0;
-    step->expected = ode->contraction > 0 ? pow(ode->contraction, CAUTION) : 1;
-    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-        const double size = correct(&system, iteration == 0, &corrections, step);
-        const double theta = iteration > 0 ? size / last : fmin(step->expected, 1 - NEGLIGIBLE);
-        double left = size * theta;
-        if (iteration > 0) {
-            /* The secant hides how poor the Jacobian is from all but the first ratio. */
-            const double plain = fmax(theta, step->contraction);
-            step->expected = fmax(plain, LEAST_CONTRACTION);
-            step->contraction = size > NEGLIGIBLE * goal ? plain : step->contraction;
-            left = LEFT_BY_SECANT * sqrt(corrections.left / (STAGES * ode->controlled));
-        }
-        /* No correction beyond the error allowed is trusted to a contraction that was assumed. */
-        if (size < NEGLIGIBLE * goal ||
-            (left < goal * (1 - theta) && (iteration > 0 || size < 1))) {
+    for (int p = 0; p < STAGES; p++)
+        if (!find_defect(&system, p, step, &it))
+            return false;
+    factor(&system);
+    double last = correct(&system, true, &it, step);
+    bool has_settled = false;
+    for (int round = 1; round <= MOST_ITERATIONS && isfinite(last); round++) {
+        const double moved = it.moved[LAST_STAGE];
+        if (!find_defect(&system, LAST_STAGE, step, &it))
+            return false;
+        const double defect = size_of_defect(&system, it.defect[LAST_STAGE]);
+        const double ratio = bv_min(1, defect / (moved + TINY) + LEAST_CONTRACTION);
+        bool is_due[LAST_STAGE];
+        for (int p = 0; p < LAST_STAGE; p++)
+            is_due[p] = !(ratio * it.moved[p] < IDLE_DEFECT[p] * goal);
+        const bool agrees = steep_rates_agree(ode, step, it.defect[LAST_STAGE]);
+        if (agrees && defect < (has_settled ? SETTLED_DEFECT : LAST_DEFECT) * goal &&
+            (has_settled || !(is_due[0] || is_due[1]))) {
             step->error = estimate_error(&system, step);
             return isfinite(step->error);
         }
-        if (!isfinite(size) || (iteration > 1 && theta > SLOW_CONTRACTION) || theta > DIVERGENCE)
+        for (int p = 0; p < LAST_STAGE; p++)
+            if ((is_due[p] || !agrees) && !find_defect(&system, p, step, &it))
+                return false;
+        const double size = correct(&system, false, &it, step), theta = size / last;
+        const double left = LEFT_BY_SECANT * sqrt(it.last.left / (STAGES * ode->controlled));
+        /* The secant hides how poor the Jacobian is from all but the first ratio. */
+        if (size > NEGLIGIBLE * goal)
+            step->contraction = bv_max(theta, step->contraction);
+        has_settled = size < NEGLIGIBLE * goal || left < goal * (1 - theta);
+        if (!has_settled && ((round > 1 && theta > SLOW_CONTRACTION) || theta > DIVERGENCE))
             return false;
         last = size;
     }

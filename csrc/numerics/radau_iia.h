@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 
-enum { MOST_VARIABLES = 112, STAGES = 3, NO_STAGE = -1 };
+enum { MOST_VARIABLES = 112, STAGES = 3, LAST_STAGE = STAGES - 1, NO_STAGE = -1 };
 
 static const double STAGE_TIMES[STAGES] = {0.15505102572168219, 0.64494897427831781, 1};
 
@@ -20,8 +20,8 @@ typedef struct {
     const double *jacobian;       /* [cause * size + effect]; it may be stale or partial */
     double scale[MOST_VARIABLES]; /* the errors allowed; infinite for no control */
     int controlled;               /* the number that the mean square of the errors divides by */
-    double newton_tolerance;      /* in units of `scale` */
-    double contraction;           /* `expected` of the last step, or 0 to assume nothing */
+    int steep;               /* so many of the first variables have rates that may be very steep */
+    double newton_tolerance; /* in units of `scale` */
 } bv_ode;
 
 typedef struct {
@@ -29,7 +29,6 @@ typedef struct {
     double z[STAGES][MOST_VARIABLES];
     double error;       /* in units of `scale` */
     double contraction; /* of Newton's iteration */
-    double expected;    /* the contraction, measured or assumed */
 } bv_radau_step;
 
 /* Room for the factors of the two linear systems: size^2 numbers for each. */
@@ -38,7 +37,8 @@ typedef struct {
     double _Complex *paired;
 } bv_radau_space;
 
-/* False if the iteration does not converge. */
+/* False if the iteration does not converge. If it does, the last call of `derivative` for the last
+ * stage was at the solution. */
 bool bv_radau_solve(const bv_ode *ode, double h, bv_radau_space *space, bv_radau_step *step);
 
 /* The weights of the three stages in the cubic through them and 0, at a fraction of the step. */
@@ -52,13 +52,16 @@ static inline void bv_stage_weights(double fraction, double *weights)
     }
 }
 
-/* The slope of a variable at the end of a solved step, times the step: by the last row of the
- * inverse of the method's matrix. */
-static inline double bv_slope_at_end(const double (*z)[MOST_VARIABLES], int variable)
+/* The slope of that cubic at a stage, times the step: by the inverse of the method's matrix. */
+#define ROOT6 2.4494897427831781
+static inline double bv_slope_at_stage(const double (*z)[MOST_VARIABLES], int stage, int variable)
 {
-    const double eight_root6 = 19.595917942265423;
-    return ((eight_root6 - 3) * z[0][variable] - (eight_root6 + 3) * z[1][variable]) / 3 +
-           5 * z[2][variable];
+    static const double inverse[STAGES][STAGES] = {
+        {2 + ROOT6 / 2, (29 * ROOT6 - 36) / 30, (6 - 4 * ROOT6) / 15},
+        {(-29 * ROOT6 - 36) / 30, 2 - ROOT6 / 2, (6 + 4 * ROOT6) / 15},
+        {8 * ROOT6 / 3 - 1, -8 * ROOT6 / 3 - 1, 5}};
+    const double *row = inverse[stage];
+    return row[0] * z[0][variable] + row[1] * z[1][variable] + row[2] * z[2][variable];
 }
 
 #endif

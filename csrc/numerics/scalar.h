@@ -40,6 +40,9 @@ static inline double bv_or(double value, double fallback)
 /* An angle, brought into [0, 2 pi). */
 static inline double bv_wrap(double angle)
 {
+    const double far = 1e6; /* fmod takes longer the more turns it removes */
+    if (fabs(angle) > far)
+        angle -= BV_TAU * floor(angle / BV_TAU);
     const double wrapped = fmod(angle, BV_TAU), positive = wrapped < 0 ? wrapped + BV_TAU : wrapped;
     return positive < BV_TAU ? positive + 0.0 : 0;
 }

@@ -41,15 +41,6 @@ static double rate_at(double x)
     return YEARS_PER_MYR * exp(LN_10 * x);
 }
 
-static double burnt_hydrogen(double mass, double rate)
-{
-    if (rate < SLOWEST_STEADY)
-        return 0;
-    const double least = -9.21757 + mass * (3.57320 - 1.21377 * mass);
-    const double most = -8.33017 + mass * (2.88247 - 0.98023 * mass);
-    return past(x_of(rate), least) * lesser(rate, rate_at(most));
-}
-
 /* From `low` to `high`, flashes keep the share peak - bend (x - centre)^2. */
 static const struct {
     double mass, low, high, peak, bend, centre;
@@ -77,21 +68,34 @@ static double kept_by_flashes(double mass, double x)
                 kept_in_row(row + 1, x));
 }
 
-/* The ash of the hydrogen is a supply of helium. The models are of CO and ONe dwarfs. */
+static bv_dwarf_gain gain_from_helium(double mass, double supply)
+{
+    if (!(supply > 0))
+        return (bv_dwarf_gain){0, 0};
+    const double x = x_of(supply), ignites = past(x, -8.313 + 1.018 * mass);
+    const double piled = (1 - ignites) * supply;
+    if (ignites == 0)
+        return (bv_dwarf_gain){piled, piled};
+    const double burnt = lesser(kept_by_flashes(mass, x) * supply, rate_at(-6.84 + 1.349 * mass));
+    return (bv_dwarf_gain){piled + ignites * burnt, piled};
+}
+
+/* The ash of hydrogen that burns steadily is a supply of helium. The step to that joins the gains
+ * on its two sides, since a part of the ash could pile up where the whole would not. The models
+ * are of CO and ONe dwarfs. */
 static bv_dwarf_gain nomoto(const bv_structure *s, double hydrogen, double helium)
 {
     if (s->type == BV_HELIUM_WHITE_DWARF)
         return hurley(s, hydrogen, helium);
-    const double supply = helium + burnt_hydrogen(s->mass, hydrogen);
-    if (!(supply > 0))
-        return (bv_dwarf_gain){0, 0};
-    const double x = x_of(supply), ignites = past(x, -8.313 + 1.018 * s->mass);
-    const double piled = (1 - ignites) * supply;
-    if (ignites == 0)
-        return (bv_dwarf_gain){piled, piled};
-    const double burnt =
-        lesser(kept_by_flashes(s->mass, x) * supply, rate_at(-6.84 + 1.349 * s->mass));
-    return (bv_dwarf_gain){piled + ignites * burnt, piled};
+    const double mass = s->mass, least = -9.21757 + mass * (3.57320 - 1.21377 * mass);
+    const double burns = hydrogen < SLOWEST_STEADY ? 0 : past(x_of(hydrogen), least);
+    const bv_dwarf_gain with_novae = gain_from_helium(mass, helium);
+    if (burns == 0)
+        return with_novae;
+    const double most = -8.33017 + mass * (2.88247 - 0.98023 * mass);
+    const bv_dwarf_gain steady = gain_from_helium(mass, helium + lesser(hydrogen, rate_at(most)));
+    return (bv_dwarf_gain){mix(with_novae.kept, steady.kept, burns),
+                           mix(with_novae.piled_helium, steady.piled_helium, burns)};
 }
 
 const bv_recipe bv_white_dwarf_recipes[] = {

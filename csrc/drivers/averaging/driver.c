@@ -11,8 +11,8 @@
 
 #define FRAME_ALIGNMENT 0.9 /* the least cosine between an orbit's pole and its frame's */
 #define STEPS_IN_A_LIFE 100.0
-#define MANY_STEPS 1e7                                /* minutes */
-enum { COARSENING_PERIOD = 6, COARSENING_PHASE = 2 }; /* the steps that try fewer nodes */
+#define MANY_STEPS 1e7          /* minutes */
+enum { COARSENING_PERIOD = 6 }; /* the steps between tries of fewer nodes */
 
 const bv_state_field bv_averaging_state[] = {{BV_STATE(bv_mean, y), BV_FINITE},
                                              {BV_STATE(bv_mean, frames), -2, 2, 0},
@@ -24,9 +24,8 @@ const bv_state_field bv_averaging_state[] = {{BV_STATE(bv_mean, y), BV_FINITE},
                                              {BV_STATE(bv_mean, last_step), BV_AT_LEAST_0},
                                              {BV_STATE(bv_mean, last_error), BV_AT_LEAST_0},
                                              {BV_STATE(bv_mean, z), BV_FINITE},
-                                             {BV_STATE(bv_mean, contraction), BV_AT_LEAST_0},
                                              {BV_STATE(bv_mean, first_order), BV_UP_TO(1)},
-                                             {BV_STATE(bv_mean, last_kink), BV_FINITE},
+                                             {BV_STATE(bv_mean, time_to_kink), BV_AT_LEAST_0},
                                              {BV_STATE(bv_mean, was_cut_short), BV_UP_TO(1)},
                                              {BV_STATE(bv_mean, growth), BV_AT_LEAST_0},
                                              {BV_STATE(bv_mean, jacobian_age), -1, 1e6, 1},
@@ -89,8 +88,7 @@ static bv_status get_ready(bv_averager *a, bv_step *step, int *at_fault)
     bool finite = !a->stale || bv_average_at(a, mean->y, 0, &a->now);
     a->stale = false;
     if (finite)
-        BV_TRY(bv_refine_quadratures(a, mean->y, 0,
-                                     fmod(mean->steps, COARSENING_PERIOD) == COARSENING_PHASE,
+        BV_TRY(bv_refine_quadratures(a, mean->y, 0, fmod(mean->steps, COARSENING_PERIOD) == 0,
                                      &a->now, &finite));
     finite = finite && bv_choose_variables(a, time_ahead(a, step));
     step->refusal = finite ? bv_find_refusal(a, 1, at_fault) : NOT_FINITE;
@@ -236,7 +234,6 @@ static bv_status take_step(bv_sim *sim, bv_step *step)
     step->at_boundary = a->now.kink < 0;
     if (step->at_boundary) {
         a->mean->jacobian_age = -1;
-        a->mean->contraction = 0;
         if (a->orbits > 1 && a->accuracy.for_whole_life)
             choose_outer_phases(a, sim->set.t + step->taken);
     }

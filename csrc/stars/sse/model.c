@@ -36,7 +36,9 @@ static void start_exchange(bv_star *star)
         return;
     bv_structure s;
     bv_sse_structure(star, &s);
-    if (departs) {
+    /* A thin envelope that is being gained is no layer of the star's own, to respond adiabatically.
+     * It arrives hot, and would otherwise stay bound as tightly as the bare core's surface. */
+    if (departs && (star->is_donor || s.thickness >= 1)) {
         state->out_of_equilibrium = 1;
         state->ln_radius = s.ln_radius;
     }

@@ -111,11 +111,11 @@ typedef struct {
     /* The quadratures: tan(f / 2) = clustering tan(s / 2), at evenly spaced s. */
     double nodes[MOST_ORBITS], clustering[MOST_ORBITS];
 
-    double precessing;                       /* 1 while `y` holds the variables of precession.c */
-    double step, steps;                      /* the next step, and how many were taken */
-    double last_step, last_error, last_kink; /* the last is from the start of that step */
-    double z[STAGES][MOST_VARIABLES];        /* of the last step, unless that is 0 */
-    double contraction;   /* that the next step may expect of Newton's iteration; 0 if unknown */
+    double precessing;  /* 1 while `y` holds the variables of precession.c */
+    double step, steps; /* the next step, and how many were taken */
+    double last_step, last_error;
+    double time_to_kink;              /* to which the last step points; 0 for none */
+    double z[STAGES][MOST_VARIABLES]; /* of the last step, unless that is 0 */
     double first_order;   /* 1 while the periodic parts are too small to need a second pass */
     double was_cut_short; /* 1 if the last step ended at the time asked for */
     double growth;        /* the speed of the fastest growing mode; 0 for none */
@@ -205,7 +205,7 @@ typedef struct {
     double forcing, outside_forcing, back_reaction;
 } bv_orbit_average;
 
-enum { NUTATION_MODES = 4 };
+enum { NUTATION_MODES = 4, MOST_WATCHED = 128 };
 
 /* What the average of the whole system found. */
 typedef struct {
@@ -213,7 +213,9 @@ typedef struct {
     double mass_scale[MOST_BODIES];
     double spin_scale[MOST_BODIES]; /* what changes of a spin are measured against */
     double kink, limit;             /* the least boundary of each kind */
-    double nearness;                /* 1 / the time to the next that is foreseen */
+    int boundaries;                 /* each by itself; the last stands for any more */
+    double boundary[MOST_WATCHED];
+    double nearness; /* 1 / the time to the next that is foreseen */
     double frequency[NUTATION_MODES], forcing[NUTATION_MODES]; /* while precessing */
 
     /* For a compound system: the fastest precession of a spin at its true pace, the fastest of any

@@ -1,5 +1,6 @@
 /* Gauss's equations for one orbit, summed around it with the effects' own rates. */
 #include <float.h>
+#include <string.h>
 
 #include "drivers/averaging/orbit/orbit_average.h"
 #include "drivers/averaging/orbit/quadrature.h"
@@ -61,7 +62,7 @@ typedef struct {
     const bv_ellipse *ellipse;
     double mean[MOST_VARIABLES]; /* of each quantity */
     bool varies[MOST_VARIABLES];
-    bool massive, constant_structure, recoils;
+    bool massive, constant_structure, recoils, with_errors, with_closest;
 } pass;
 
 INLINE lanes value_at(const pass *p, bool periodic, int q, int j)
@@ -174,14 +175,30 @@ INLINE lanes evaluate_nodes(const pass *p, bool periodic, int j, lanes *dt, vec3
     return r;
 }
 
-INLINE bv_sums sum_row(const bv_quadrature *grid, const double *values)
+/* Sums the increments of every quantity, WIDTH of them at a time. */
+INLINE void sum_rows(const pass *p, bool with_errors, bv_sums *sums)
 {
-    lanes net = lanes_all(0), gross = lanes_all(0);
-    EACH_CHUNK (grid, j) {
-        net += lanes_load(values + j);
-        gross += lanes_abs(lanes_load(values + j));
+    const bv_quadrature *grid = &p->orbit->grid;
+    const int count = p->a->elements + ORBIT_SIZE;
+    for (int first = 0; first < count; first += WIDTH) {
+        lanes net[WIDTH], gross[WIDTH], signed_net[WIDTH];
+        UNROLL
+        for (int k = 0; k < WIDTH; k++) {
+            net[k] = gross[k] = lanes_all(0);
+            for (int j = 0; first + k < count && p->varies[first + k] && j < grid->nodes;
+                 j += WIDTH) {
+                net[k] += lanes_load(grid->increment[first + k] + j);
+                gross[k] += lanes_abs(lanes_load(grid->increment[first + k] + j));
+            }
+            signed_net[k] = net[k] * bv_alternating_signs();
+        }
+        const lanes nets = lanes_sum_each(net);
+        const lanes grosses = with_errors ? lanes_sum_each(gross) : lanes_all(0);
+        const lanes alternating = with_errors ? lanes_sum_each(signed_net) : lanes_all(0);
+        UNROLL
+        for (int k = 0; k < WIDTH; k++)
+            sums[first + k] = (bv_sums){nets[k], grosses[k], alternating[k]};
     }
-    return bv_total(net, gross);
 }
 
 /* Gives the node of the closest approach. */
@@ -199,17 +216,20 @@ INLINE int sum_around_orbit(const pass *p, bool periodic, bool last, bv_orbit_av
         if (!last)
             continue;
         farthest = lanes_max(farthest, lanes_if_less(lanes_all(0), r, r, lanes_all(INFINITY)));
-        if (lanes_all_less(lanes_all(least), r))
+        if (!p->with_closest || lanes_all_less(lanes_all(least), r))
             continue;
         for (int lane = 0; lane < WIDTH; lane++) {
             closest = r[lane] < least ? j + lane : closest;
             least = bv_min(r[lane], least);
         }
     }
-    for (int q = 0; q < p->a->elements + ORBIT_SIZE; q++)
-        found->sums[q] = p->varies[q] ? sum_row(grid, grid->increment[q]) : (bv_sums){0};
+    if (last && !p->with_errors)
+        sum_rows(p, false, found->sums);
+    else
+        sum_rows(p, true, found->sums);
     found->time = bv_total(time, time);
-    found->recoil = tri_scale(1 / found->time.net, vec3_sum(recoil));
+    found->recoil =
+        last && p->recoils ? tri_scale(1 / found->time.net, vec3_sum(recoil)) : (triple){0};
     const double one = p->mean[p->orbit->body[0]], other = p->mean[p->orbit->body[1]];
     found->farthest = lanes_largest(farthest) * bv_max(one, other) / (one + other);
     return closest;
@@ -258,6 +278,8 @@ static void note_closest(const pass *p, int j, double e, bv_node *node)
     const bv_averager *a = p->a;
     const bv_quadrature *grid = &p->orbit->grid;
     const bv_ellipse *o = p->ellipse;
+    if (!p->with_closest)
+        return;
     BV_ASSUME(a->elements > 0 && a->elements <= MOST_VARIABLES - ORBIT_SIZE);
     for (int q = 0; q < a->elements + ORBIT_SIZE; q++) {
         const bool shapes = q < a->spins || (q >= a->variables && q < a->elements);
@@ -346,21 +368,23 @@ void bv_average_orbit(const bv_averager *a, int k, const bv_slow_state *at, bv_a
     p.a = a;
     p.orbit = &a->orbit[k];
     p.ellipse = o;
-    p.recoils = a->sim->plan->all.traits & BV_CHANGES_MASS;
+    p.with_errors = a->compound || !at->without_errors;
+    p.with_closest = a->compound || !at->without_boundaries;
+    p.recoils = p.with_errors && (a->sim->plan->all.traits & BV_CHANGES_MASS);
     p.massive = bv_is_massive(p.orbit, at->y);
     BV_ASSUME(a->elements > 0 && a->elements <= MOST_VARIABLES - ORBIT_SIZE);
-    for (int q = 0; q < a->elements + ORBIT_SIZE; q++) {
-        p.mean[q] = q < a->elements ? at->y[q] : 0;
-        p.varies[q] = q >= a->variables ||
-                      (q < a->spins ? bv_has_role(a, q, BV_MASS_VARIES)
-                                    : bv_has_role(a, (q - a->spins) / 3, BV_SPIN_VARIES));
+    memcpy(p.mean, at->y, (size_t)a->elements * sizeof *p.mean);
+    memset(p.varies, true, sizeof p.varies);
+    for (int i = 0; i < a->spins; i++) {
+        p.varies[i] = bv_has_role(a, i, BV_MASS_VARIES);
+        memset(p.varies + a->spins + 3 * i, bv_has_role(a, i, BV_SPIN_VARIES), 3);
     }
     tri_store(p.mean + a->elements, tri_load(at->y + p.orbit->first + MOMENTUM));
     tri_store(p.mean + a->elements + 3, tri_scale(o->e, o->pericentre));
 
     if (a->mean->first_order != 0) {
         note_closest(&p, sum_around_orbit(&p, false, true, average), average->e, &average->closest);
-        average->distortion = bound_on_distortion(a, at->y, p.orbit, average);
+        average->distortion = p.with_errors ? bound_on_distortion(a, at->y, p.orbit, average) : 0;
         average->kepler_time = average->time.net / average->period;
         average->constant_structure = true;
         grid->periodic_of = average->time.net;

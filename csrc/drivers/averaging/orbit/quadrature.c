@@ -156,12 +156,14 @@ typedef struct {
     double gross;
 } vector_sums;
 
-static vector_sums gather(const bv_sums *s, double scale)
+/* The alternating sum is less the share `cancelled` of the net one. */
+static vector_sums gather(const bv_sums *s, double scale, double cancelled)
 {
-    return (vector_sums){
-        tri_scale(scale, (triple){s[0].net, s[1].net, s[2].net}),
-        tri_scale(scale, (triple){s[0].alternating, s[1].alternating, s[2].alternating}),
-        scale * (s[0].gross + s[1].gross + s[2].gross)};
+    const triple net = tri_scale(scale, (triple){s[0].net, s[1].net, s[2].net});
+    const triple alternating =
+        tri_scale(scale, (triple){s[0].alternating, s[1].alternating, s[2].alternating});
+    return (vector_sums){net, tri_step(alternating, -cancelled, net),
+                         scale * (s[0].gross + s[1].gross + s[2].gross)};
 }
 
 /* An alternating sum is the error with half the nodes. The rule converges geometrically, so the
@@ -191,37 +193,49 @@ static double error_of_one_pass(const bv_averager *a, int k, const double *y,
     return sqrt(worst / a->sim->set.averaging_tolerance);
 }
 
+/* The alternating sum that is allowed beside sums of this `size`. Its square over the size is the
+ * error, which may be the tolerance's share of the size, or else too small to be seen in a step. */
+static double allowed_alternation(double tolerance, double size, double unseen)
+{
+    return sqrt(size * (tolerance * size + unseen)) + unseen;
+}
+
 double bv_quadrature_error(const bv_averager *a, int k, const double *y, const bv_average *found)
 {
     if (!bv_has_periodic_parts(a, k))
         return error_of_one_pass(a, k, y, found);
     const bv_orbit_average *average = &found->orbit[k];
     const bv_ellipse *o = &average->ellipse;
-    const double allowed = sqrt(a->sim->set.averaging_tolerance);
-    const double negligible = bv_max(NEGLIGIBLE * a->accuracy.neglected, DBL_EPSILON / 2);
+    const double tolerance = a->sim->set.averaging_tolerance;
+    const double negligible = bv_max(NEGLIGIBLE * a->accuracy.neglected, ROUNDING);
     const double unseen = negligible * average->period / bv_max(a->mean->step, average->period);
-    double worst = fabs(average->time.alternating) / (allowed * average->time.net), change = 0;
+    /* In one pass the error of the time cancels from any rate that is steady. */
+    const double of_time = average->time.alternating / average->time.net;
+    const double cancelled = a->mean->first_order != 0 ? of_time : 0;
+    double worst = fabs(of_time - cancelled) / sqrt(tolerance), change = 0;
     for (int q = 0; q < a->elements; q++) {
         const bv_sums *sums = &average->sums[q];
         const double scale = bv_scale_of(a, y, found, q);
         if (q < a->spins || q >= a->variables) {
-            worst =
-                bv_max(worst, fabs(sums->alternating) / (allowed * sums->gross + unseen * scale));
+            worst = bv_max(worst, fabs(sums->alternating - cancelled * sums->net) /
+                                      allowed_alternation(tolerance, sums->gross, unseen * scale));
             change += q < a->spins ? sums->gross / scale : 0;
         } else if ((q - a->spins) % 3 == 0) {
-            const vector_sums spin = gather(sums, 1 / scale);
-            worst = bv_max(worst, tri_norm(spin.alternating) /
-                                      (allowed * spin.gross + bv_max(SUM_ROUNDING, unseen)));
+            const vector_sums spin = gather(sums, 1 / scale, cancelled);
+            worst = bv_max(worst,
+                           tri_norm(spin.alternating) /
+                               (allowed_alternation(tolerance, spin.gross, unseen) + SUM_ROUNDING));
         }
     }
     /* A slow loss of size and shape may hide behind a fast precession, so it is judged apart. */
-    const vector_sums L = gather(average->sums + a->elements, 1 / o->momentum);
-    const vector_sums e = gather(average->sums + a->elements + 3, 1 / (1 - o->e));
+    const vector_sums L = gather(average->sums + a->elements, 1 / o->momentum, cancelled);
+    const vector_sums e = gather(average->sums + a->elements + 3, 1 / (1 - o->e), cancelled);
     const double gross = L.gross + e.gross;
     change += fabs(tri_dot(L.net, o->pole)) + fabs(tri_dot(e.net, o->pericentre));
     const double slow_error =
         fabs(tri_dot(L.alternating, o->pole)) + fabs(tri_dot(e.alternating, o->pericentre));
-    worst = bv_max(worst, slow_error / (allowed * change + SUM_ROUNDING * gross + unseen));
-    return bv_max(worst,
-                  (tri_norm(L.alternating) + tri_norm(e.alternating)) / (allowed * gross + unseen));
+    worst = bv_max(worst, slow_error / (allowed_alternation(tolerance, change, unseen) +
+                                        SUM_ROUNDING * gross));
+    return bv_max(worst, (tri_norm(L.alternating) + tri_norm(e.alternating)) /
+                             allowed_alternation(tolerance, gross, unseen));
 }

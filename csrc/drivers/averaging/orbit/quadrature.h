@@ -17,12 +17,17 @@ INLINE lanes bv_spread_at(const bv_quadrature *grid, double e, int j)
     return 0.5 * e * sides / (1 + e * here);
 }
 
-INLINE bv_sums bv_total(lanes net, lanes gross)
+INLINE lanes bv_alternating_signs(void)
 {
     static const row signs = {{1, -1, 1, -1, 1, -1, 1, -1}};
+    return signs.part[0];
+}
+
+INLINE bv_sums bv_total(lanes net, lanes gross)
+{
     if (lanes_all_less(gross, lanes_all(DBL_MIN))) /* as half of them are in a planar system */
         return (bv_sums){0};
-    return (bv_sums){lanes_sum(net), lanes_sum(gross), lanes_sum(net * signs.part[0])};
+    return (bv_sums){lanes_sum(net), lanes_sum(gross), lanes_sum(net * bv_alternating_signs())};
 }
 
 /* The clustering that serves the time near apocentre as well as the forces near pericentre. */

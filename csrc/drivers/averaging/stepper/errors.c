@@ -12,7 +12,7 @@
  * is a share of its orbit's angular momentum. A spin below SMALL_SPIN of that is then allowed more
  * error, by up to the tolerance over FINE. */
 #define FINE 1e-7
-#define SMALL_SPIN 0.06
+#define SMALL_SPIN 0.04
 #define MOST_LOOSENING 100.0
 
 static void size_motions(const bv_averager *a, double *size)

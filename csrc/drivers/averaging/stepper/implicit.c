@@ -3,8 +3,8 @@
 
 #include <string.h>
 
+#include "drivers/averaging/stepper/crossing.h"
 #include "drivers/averaging/stepper/stages.h"
-#include "numerics/roots.h"
 
 /* Factors on the step. The stiffness of a system can soar from one step to the next, and after a
  * boundary the first step is far shorter than it need be. */
@@ -19,9 +19,8 @@
 #define SHORTEST_IN_HIERARCHY                                                                      \
     1e-6 /* in orbits: a body that is followed may pass in less than one */
 
-/* A step aims this far beyond the zero to which a boundary is falling, if that is clearly sooner
- * than what an effect foresees. */
-#define BEYOND_GUESS 1e-3
+/* A step aims at the boundary to which the last one pointed, if that is clearly sooner than what an
+ * effect foresees. */
 #define CLEARLY_SOONER 0.8
 
 /* Shares of a step that crossed a boundary. A crossing at its very start may come from the swing of
@@ -41,44 +40,51 @@
 #define BLOW_UP 2.0
 enum { OLDEST_JACOBIAN = 20 };
 
-/* The share by which the slope of a mass may differ from its rate, at the end of a step. */
-#define MOST_DEFECT 0.5
+/* A step that ends just short of a boundary is extended to it along its cubic, by up to this
+ * factor, with this share of the error that a shortened one may have. */
+#define MOST_EXTENSION 1.05
+#define EXTENSION_ERROR 0.1
 
-enum { MOST_TRIES = 200, TRIES_WITH_GUESS = 3, BOUNDARY_SAMPLES = 16 };
+enum { MOST_TRIES = 200, TRIES_WITH_GUESS = 3 };
 
 /* One try at a step. */
 typedef struct {
     bv_averager *a;
     double h;
-    bool seeks_kinks;
+    double longest;
+    bv_step_boundaries boundaries;
     bv_radau_step solved;
-    int calls;             /* of the derivative */
-    double margin[STAGES]; /* at the first guess of the first two stages */
+    int calls; /* of the derivative */
     double end[MOST_VARIABLES];
+    bv_average at_end;
 } trial;
 
-/* Positive until the step should end for a boundary. */
-static double margin_of(const trial *t, const bv_average *found)
+static void set_end(trial *t, const double *y)
 {
-    return bv_min(found->limit, t->seeks_kinks ? found->kink : 1) + 3 * OVERSHOOT;
+    memcpy(t->end, y, (size_t)t->a->size * sizeof *y);
+    bv_normalise_variables(t->a, t->end);
 }
 
+/* The first guess of the inner stages shows the boundaries too. The second evaluation of the last
+ * stage is a whole average, since it often turns out to be the end. */
 static bool derivative(void *context, int stage, const double *y, double *rate)
 {
     trial *t = context;
-    bv_average found;
-    const bv_slow_state at = {.y = y,
+    const bool is_guess = t->calls++ < STAGES, may_end = stage == LAST_STAGE && !is_guess;
+    bv_average inner, *found = may_end ? &t->at_end : &inner;
+    if (may_end)
+        set_end(t, y);
+    const bv_slow_state at = {.y = may_end ? t->end : y,
                               .frames = t->a->mean->frames,
                               .later = stage == NO_STAGE ? 0 : STAGE_TIMES[stage] * t->h,
-                              .without_errors = true,
-                              .without_boundaries =
-                                  stage == NO_STAGE || stage == STAGES - 1 || t->calls >= STAGES};
-    t->calls++;
-    if (!bv_average_state(t->a, &at, &found))
+                              .without_errors = !may_end,
+                              .without_boundaries = !may_end && !(is_guess && stage < LAST_STAGE)};
+    if (!bv_average_state(t->a, &at, found))
         return false;
-    memcpy(rate, found.rate, (size_t)t->a->size * sizeof *rate);
-    if (!at.without_boundaries)
-        t->margin[stage] = margin_of(t, &found);
+    memcpy(rate, found->rate, (size_t)t->a->size * sizeof *rate);
+    if (is_guess && stage < LAST_STAGE)
+        memcpy(t->boundaries.at_stage[t->boundaries.stages_seen++], found->boundary,
+               (size_t)found->boundaries * sizeof *found->boundary);
     return true;
 }
 
@@ -90,8 +96,10 @@ static void set_up_equations(trial *t, bv_ode *ode)
     const double root = cbrt(a->sim->set.averaging_tolerance), tolerance = 0.1 * root * root;
     ode->derivative = derivative;
     ode->context = t;
-    t->calls = 0;
+    t->calls = t->boundaries.stages_seen = 0;
+    t->boundaries.h = t->h;
     ode->size = a->size;
+    ode->steep = a->spins; /* the masses, for overflow */
     ode->y = a->mean->y;
     ode->rate = a->now.rate;
     ode->jacobian = a->mean->jacobian;
@@ -100,40 +108,7 @@ static void set_up_equations(trial *t, bv_ode *ode)
     const double iterated =
         a->accuracy.neglected > 0 ? bv_min(3, 36 * sqrt(sqrt(tolerance))) : 0.01;
     ode->newton_tolerance = bv_max(1e-14 / tolerance, bv_min(0.03, iterated * sqrt(tolerance)));
-    ode->contraction = a->accuracy.neglected > 0 ? a->mean->contraction : 0;
     bv_allowed_errors(a, t->h, tolerance, ode->newton_tolerance, ode->scale);
-}
-
-static double margin_at(void *context, double fraction)
-{
-    const trial *t = context;
-    double y[MOST_VARIABLES];
-    bv_average found;
-    bv_interpolate_stages(t->a->size, t->solved.z, fraction, t->a->mean->y, y);
-    const bv_slow_state at = {.y = y,
-                              .frames = t->a->mean->frames,
-                              .later = fraction * t->h,
-                              .without_rates = t->a->mean->precessing == 0};
-    return bv_average_state(t->a, &at, &found) ? margin_of(t, &found) : -1;
-}
-
-/* The fraction of the step at which it should end for a boundary, or 1. A cubic through the stages
- * shows any dip between them. */
-static double find_crossing(trial *t, const bv_average *end)
-{
-    const double at_start = margin_of(t, &t->a->now), too_far = -7 * OVERSHOOT;
-    bv_bracket bracket = {0, 1, at_start, margin_of(t, end)};
-    for (int k = 1; k < BOUNDARY_SAMPLES && bracket.high == 1; k++) {
-        const double fraction = (double)k / BOUNDARY_SAMPLES;
-        double w[STAGES];
-        bv_stage_weights(fraction, w);
-        const double cubic = at_start + w[0] * (t->margin[0] - at_start) +
-                             w[1] * (t->margin[1] - at_start) + w[2] * (bracket.at_high - at_start);
-        const double there = cubic < too_far ? margin_at(t, fraction) : 0;
-        if (there < too_far)
-            bracket = (bv_bracket){0, fraction, at_start, there};
-    }
-    return bracket.at_high < too_far ? bv_find_zero(margin_at, t, bracket, OVERSHOOT) : 1;
 }
 
 /* The factor on a step that would bring this error to what is allowed. */
@@ -163,8 +138,7 @@ static void accept(const trial *t, double planned)
     const double growth = growth_after(t, planned, error);
     bv_mean *mean = t->a->mean;
     mean->last_error = error;
-    mean->last_kink = t->a->now.kink;
-    mean->contraction = t->solved.expected;
+    mean->time_to_kink = bv_predict_crossing(t->a, t->h, &t->at_end);
     if (t->h == planned || (growth < 1 && t->h > MOST_SHRINKING * planned))
         mean->step = t->h * growth;
     else
@@ -217,12 +191,14 @@ int bv_find_coarse_quadrature(const bv_averager *a, const double *y, const bv_av
  * and otherwise by a new try that aims just beyond. */
 static verdict end_at_crossing(trial *t, double crossing, bv_average *end)
 {
-    if (!(crossing < 1))
+    if (crossing == 1)
         return (verdict){ACCEPTED, 1};
     if (crossing < EARLY_CROSSING && t->solved.contraction + t->solved.error > NEGLIGIBLE_ERROR)
         return (verdict){TOO_LONG, 2 * EARLY_CROSSING};
     /* The cubic is only of the order of the estimate, whose bound is far above a fine tolerance. */
     const double most = bv_min(MOST_CUBIC_ERROR, 5 * cbrt(t->a->sim->set.averaging_tolerance));
+    if (crossing > 1 && t->solved.error * (crossing - 1) > most * EXTENSION_ERROR)
+        return (verdict){ACCEPTED, 1};
     if (t->solved.error * (1 - crossing) > most)
         return (verdict){PAST_BOUNDARY, crossing + BEYOND_CROSSING * crossing * (1 - crossing)};
     t->h *= crossing;
@@ -233,31 +209,15 @@ static verdict end_at_crossing(trial *t, double crossing, bv_average *end)
                                                   : (verdict){TOO_LONG, AFTER_INVALID_END};
 }
 
-/* A rate that falls steeply, as overflow does when a star detaches, leaves the Jacobian far stiffer
- * than the system. Newton's corrections are then small even where the equations are not solved, and
- * a mass could flow backwards. So the slope of each mass at the end of the step must be about its
- * rate there, or the difference must move it by less than its allowed error. */
-static bool masses_follow_their_rates(const trial *t, const double *scale, const bv_average *end)
-{
-    for (int i = 0; i < t->a->spins; i++) {
-        const double change = bv_slope_at_end(t->solved.z, i);
-        if (fabs(change - t->h * end->rate[i]) > bv_max(MOST_DEFECT * fabs(change), scale[i]))
-            return false;
-    }
-    return true;
-}
-
 /* Judges a step that was solved, and leaves the average at its `end`. */
-static bv_status assess_step(trial *t, const double *scale, bv_average *end, verdict *v)
+static bv_status assess_step(trial *t, bv_average *end, verdict *v)
 {
     bv_averager *a = t->a;
     *v = (verdict){TOO_LONG, bv_max(factor_for(t->solved.error), MOST_SHRINKING)};
     if (t->solved.error > 1)
         return BV_OK;
-    find_end(t);
     v->factor = AFTER_INVALID_END;
-    if (!bv_average_at(a, t->end, t->h, end) || !masses_follow_their_rates(t, scale, end) ||
-        bv_validity_of(a, t->end, end).ratio > MOST_INVALID ||
+    if (bv_validity_of(a, t->end, end).ratio > MOST_INVALID ||
         (a->mean->precessing != 0 && !bv_nutation_allows(a, end, t->h)))
         return BV_OK;
     const int coarse = bv_find_coarse_quadrature(a, t->end, end);
@@ -268,19 +228,20 @@ static bv_status assess_step(trial *t, const double *scale, bv_average *end, ver
         *v = (verdict){NEW_QUADRATURE, a->mean->nodes[coarse] > nodes ? 1 : AFTER_NEW_QUADRATURE};
         return BV_OK;
     }
-    *v = end_at_crossing(t, find_crossing(t, end), end);
+    *v = end_at_crossing(t,
+                         bv_find_crossing(&t->boundaries, end,
+                                          t->h * MOST_EXTENSION < t->longest ? MOST_EXTENSION : 1),
+                         end);
     return BV_OK;
 }
 
-/* As an effect foresees it; or a little beyond where the last step points,
- * since rates may rise steeply there. */
+/* As an effect foresees it; or a little beyond where the last step points, since rates may rise
+ * steeply there. */
 static double time_to_boundary(const bv_averager *a)
 {
-    const double foreseen = 1 / (a->now.nearness + TINY), fall = a->mean->last_kink - a->now.kink;
-    if (!(fall > 0 && a->mean->last_step > 0 && a->now.kink > 0))
-        return foreseen;
-    const double guessed = a->mean->last_step * (a->now.kink + BEYOND_GUESS) / fall;
-    return guessed < CLEARLY_SOONER * foreseen ? guessed : foreseen;
+    const double foreseen = 1 / (a->now.nearness + TINY),
+                 guessed = a->mean->last_step > 0 ? a->mean->time_to_kink : 0;
+    return guessed > 0 && guessed < CLEARLY_SOONER * foreseen ? guessed : foreseen;
 }
 
 static double factor_after_no_solution(const trial *t)
@@ -298,6 +259,9 @@ bv_status bv_step_implicitly(bv_averager *a, double longest, double *taken)
     bv_mean *mean = a->mean;
     trial t;
     t.a = a;
+    t.longest = longest;
+    t.boundaries.a = a;
+    t.boundaries.z = t.solved.z;
     const double shortest =
         a->orbits ? (a->compound ? SHORTEST_IN_HIERARCHY : a->accuracy.shortest_step) *
                         bv_first_period(a, &a->now)
@@ -305,8 +269,8 @@ bv_status bv_step_implicitly(bv_averager *a, double longest, double *taken)
     double planned = mean->step, solved_for = 0; /* the length of the last try, if it was solved */
     t.h = bv_min(bv_fit(planned, longest), time_to_boundary(a));
     /* A new quadrature may have put the start past a kink. The shortest step then leads to it. */
-    t.seeks_kinks = a->now.kink >= 0;
-    if (!t.seeks_kinks)
+    t.boundaries.seeks_kinks = a->now.kink >= 0;
+    if (!t.boundaries.seeks_kinks)
         t.h = bv_min(t.h, bv_max(shortest, OVERSHOOT * planned));
     bool has_failed = false;
     *taken = 0;
@@ -324,27 +288,28 @@ bv_status bv_step_implicitly(bv_averager *a, double longest, double *taken)
         else
             bv_guess_stages(a, t.h, ode.scale, tries <= TRIES_WITH_GUESS, t.solved.z);
         const bool solved = bv_radau_solve(&ode, t.h, &a->factors, &t.solved);
-        bv_average end;
         verdict v = {TOO_LONG, factor_after_no_solution(&t)};
         if (solved)
-            BV_TRY(assess_step(&t, ode.scale, &end, &v));
+            BV_TRY(assess_step(&t, &t.at_end, &v));
         if (v.outcome == ACCEPTED) {
             accept(&t, planned);
             if (has_failed)
                 mean->step = bv_min(mean->step, AFTER_FAILURE * planned);
             *taken = t.h;
-            bv_take_average(a, &end);
+            bv_take_average(a, &t.at_end);
             return BV_OK;
         }
         if (v.outcome == NEW_QUADRATURE && !bv_average_at(a, mean->y, 0, &a->now))
             return BV_OK;
-        t.seeks_kinks = t.seeks_kinks && a->now.kink >= 0;
+        t.boundaries.seeks_kinks = t.boundaries.seeks_kinks && a->now.kink >= 0;
         solved_for = solved ? t.h : 0;
+        const double to_boundary =
+            v.outcome == TOO_LONG ? t.h * bv_guess_crossing(&t.boundaries) : t.h;
         t.h *= v.factor;
         if (v.outcome != PAST_BOUNDARY && v.factor < 1) {
             planned = t.h;
+            t.h = bv_max(bv_min(t.h, to_boundary), MOST_SHRINKING * t.h);
             has_failed = true;
-            mean->contraction = 0;
             const bool served = solved && t.solved.contraction < STALE_CONTRACTION;
             if (mean->jacobian_age != 0 && !served)
                 mean->jacobian_age = -1;

@@ -113,15 +113,12 @@ void bv_find_jacobian(const bv_averager *a)
         bv_average moved;
         memcpy(y, mean->y, (size_t)a->size * sizeof *y);
         y[j] += difference * size[j];
-        if (!(quick
-                  ? bv_average_orbits(
-                        a, &(bv_slow_state){.y = y, .frames = mean->frames, .nearby = now}, &moved)
-                  : bv_average_state(a,
-                                     &(bv_slow_state){.y = y,
-                                                      .frames = mean->frames,
-                                                      .without_errors = true,
-                                                      .without_boundaries = true},
-                                     &moved)))
+        const bv_slow_state at = {.y = y,
+                                  .frames = mean->frames,
+                                  .nearby = quick ? now : NULL,
+                                  .without_errors = true,
+                                  .without_boundaries = true};
+        if (!bv_average_state(a, &at, &moved))
             continue;
         double *column = mean->jacobian + j * a->size;
         for (int i = 0; i < a->size; i++)

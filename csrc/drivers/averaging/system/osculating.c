@@ -12,6 +12,7 @@ enum { POINTS = 8 }; /* of the interpolation between nodes */
 /* The search for the means ends at rounding, or where it stops gaining; it has then failed unless
  * it is close. */
 enum { MOST_ROUNDS = 40, ROUNDS_THAT_REFINE = 2 };
+#define SETTLED 1e-5 /* of what may be neglected, which serves as well as rounding */
 #define STAGNANT 0.8
 #define CLOSE 1e-6
 
@@ -288,8 +289,8 @@ bv_status bv_to_mean(bv_averager *a, bool in_time, bool *valid)
                 return BV_OK;
             change += bv_has_periodic_parts(a, k) ? renew_parts(a, k, &now[k]) : 0;
         }
-        if (round > 0 &&
-            (change < ROUNDING || (round > ROUNDS_THAT_REFINE && change > STAGNANT * last)))
+        if (round > 0 && (change < bv_max(ROUNDING, SETTLED * a->accuracy.neglected) ||
+                          (round > ROUNDS_THAT_REFINE && change > STAGNANT * last)))
             break;
         last = change;
     }

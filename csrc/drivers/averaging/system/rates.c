@@ -98,6 +98,15 @@ static void take_present_rates(const bv_averager *a, bv_average *found)
         found->rate[a->variables + k] = batch->variable_rate[k][0];
 }
 
+static void watch(bv_average *found, double value)
+{
+    double *last = &found->boundary[MOST_WATCHED - 1];
+    if (found->boundaries < MOST_WATCHED)
+        found->boundary[found->boundaries++] = value;
+    else
+        *last = bv_min(value, *last);
+}
+
 static void find_boundaries(const bv_averager *a, const bv_slow_state *at, bv_average *found)
 {
     const bv_sim *sim = a->sim;
@@ -113,10 +122,13 @@ static void find_boundaries(const bv_averager *a, const bv_slow_state *at, bv_av
             bv_load_node(a, &average->closest);
         bv_place_at_node(a, 0, average->ellipse.pole, &average->closest);
     }
+    found->boundaries = 0;
     EACH_EFFECT (effect, plan->bounded) {
         for (int group = 0; group < effect->boundary_groups; group++) {
             all.count = 0;
             effect->kind->boundaries(effect, plan->part, group, &all);
+            for (int k = 0; k < all.count; k++)
+                watch(found, all.values[k].at[0]);
         }
     }
     found->kink = all.least_kink[0];
@@ -173,6 +185,7 @@ bool bv_average_orbits(const bv_averager *a, const bv_slow_state *at, bv_average
     for (int k = 0; k < a->size; k++)
         sum += found->rate[k];
     found->kink = found->limit = 1;
+    found->boundaries = 0;
     if (isfinite(sum) && !at->nearby && !at->without_boundaries)
         find_boundaries(a, at, found);
     return isfinite(sum);

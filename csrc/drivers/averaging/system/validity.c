@@ -15,11 +15,15 @@
 
 /* The masses and L count together: they act through the separation, so that only the sum of their
  * terms is a rate of the system. A variable may relax as fast as it likes where nothing drives it
- * round the orbit: on a circle, or if it is an effect's own and hardly changes in one period. */
+ * round the orbit: on a circle, if it is the mass of a star that only blows a wind, or if it is an
+ * effect's own and hardly changes in one period. */
 static double fastest_feedback(const bv_averager *a, const bv_mean_orbit *orbit, const double *y,
                                const bv_average *found)
 {
     const double e = found->orbit->ellipse.e;
+    const bv_body *bodies = a->sim->bodies;
+    const bool has_only_winds = bv_ages(a->sim) && bodies[orbit->body[0]].recipient < 0 &&
+                                bodies[orbit->body[1]].recipient < 0;
     double fastest = 0, through_separation = 0;
     for (int k = 0; k < a->size && a->mean->jacobian_age >= 0; k++) {
         const double own = a->mean->jacobian[k * a->size + k];
@@ -27,6 +31,8 @@ static double fastest_feedback(const bv_averager *a, const bv_mean_orbit *orbit,
         if (k < a->variables
                 ? body != orbit->body[0] && body != orbit->body[1]
                 : k >= a->elements && (k < orbit->first || k >= orbit->first + ORBIT_SIZE))
+            continue;
+        if (k < a->spins && has_only_winds)
             continue;
         if (k < a->spins || (k >= orbit->first + MOMENTUM && k < orbit->first + LOGIT_E))
             through_separation += own;
