@@ -183,6 +183,8 @@ def _checked_birth(given: Mapping[str, Any]) -> dict[str, float]:
     for name, value in given.items():
         unit = UNITS[name]
         what = f"{name} (in {unit})" if unit else name
+        if name.startswith("phase") and isinstance(value, float) and math.isnan(value):
+            continue  # as that column has for a star without an orbit
         if name.startswith("kick") and length(value) and not isinstance(value, str):
             components = vector(value, what, unit, SOLAR)
             birth |= {f"{name}_{axis}": v for axis, v in zip("xyz", components, strict=True)}

@@ -581,7 +581,8 @@ typedef struct {
     const double *snapshot_ages;
 } bv_life_request;
 
-/* A row of a table has the first three values of a bv_life_row, and then the columns. */
+/* A row of a table has the first three values of a bv_life_row, and then the columns. A snapshot
+ * may come after the row of the next event. */
 enum { BV_ROW_LIFE, BV_ROW_EVENT, BV_ROW_STAR, BV_ROW_COLUMNS };
 
 /* Start with all 0, and end with bv_free_life_table() on a simulation that filled it. Each call

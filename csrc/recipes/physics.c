@@ -135,11 +135,3 @@ const char *bv_resolve_recipes(const bv_physics *given, const bv_own_recipes *ow
     recipes->is_thermal = recipes->response->is_thermal;
     return at_fault;
 }
-
-bv_draws bv_draws_for(const bv_recipes *recipes, bv_purpose purpose)
-{
-    const double per_purpose = 0x1p48, per_occasion = 0x1p12;
-    const double made = recipes->draws_made ? *recipes->draws_made : 0;
-    return (bv_draws){recipes->physics.seed, recipes->physics.stream,
-                      (1 + purpose) * per_purpose + made * per_occasion};
-}

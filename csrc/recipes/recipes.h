@@ -44,7 +44,14 @@ bool bv_choose_own_recipes(const bv_own_recipes *own, bv_physics *given);
 /* Draws for one purpose at the present supernova or merger. However many it takes, the draws that
  * come later stay the same. */
 typedef enum { BV_FOR_REMNANT, BV_FOR_KICK, BV_FOR_RECOIL } bv_purpose;
-bv_draws bv_draws_for(const bv_recipes *recipes, bv_purpose purpose);
+
+static inline bv_draws bv_draws_for(const bv_recipes *recipes, bv_purpose purpose)
+{
+    const double per_purpose = 0x1p48, per_occasion = 0x1p12;
+    const double made = recipes->draws_made ? *recipes->draws_made : 0;
+    return (bv_draws){recipes->physics.seed, recipes->physics.stream,
+                      (1 + purpose) * per_purpose + made * per_occasion};
+}
 
 /* A star as the user's functions see it. */
 bv_star_summary bv_summarise(const bv_star *star, const bv_structure *s);

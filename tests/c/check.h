@@ -16,5 +16,6 @@ void check(bool holds, const char *what, const char *file, int line);
 void test_physics(void);
 void test_interface(void);
 void test_allocation(void);
+void test_lives(void);
 
 #endif

@@ -47,6 +47,9 @@ int main(void)
     test_stars();
     test_stars_lives();
     test_tracks();
+    test_recipes();
+    test_collapse();
+    test_lives();
     (void)printf("C tests, %s: %d checks, %d failed\n", set, checks, failures);
     return failures > 0;
 }

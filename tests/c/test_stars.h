@@ -2,6 +2,8 @@
 #ifndef BINEVO_TEST_STARS_H
 #define BINEVO_TEST_STARS_H
 
+#include <string.h>
+
 #include "check.h"
 #include "recipes/recipes.h"
 #include "stars/sse/fits.h"
@@ -10,6 +12,9 @@ void test_stars(void);
 void test_stars_lives(void);
 void test_tracks(void);
 void test_recipes(void);
+void test_collapse(void);
+
+#define EACH_ROW(row, rows) for (size_t row = 0; (row) < sizeof(rows) / sizeof *(rows); (row)++)
 
 typedef struct {
     bv_star star;
@@ -29,6 +34,21 @@ static inline void resolve(bv_recipes *recipes)
 {
     const bv_physics physics = recipes->physics;
     CHECK(!bv_resolve_recipes(&physics, NULL, recipes));
+}
+
+/* The usual physics, but for this choice. */
+static inline bv_recipes with_choice(const char *field, const char *name)
+{
+    bv_recipes recipes = {.physics = usual_physics()};
+    const bv_param *param = bv_physics_params();
+    int number = 0;
+    while (strcmp(param->name, field) != 0)
+        param++;
+    while (strcmp(bv_recipe_of(field, number)->name, name) != 0)
+        number++;
+    *(double *)((char *)&recipes.physics + param->offset) = number;
+    resolve(&recipes);
+    return recipes;
 }
 
 static inline void find_structure(test_star *t)

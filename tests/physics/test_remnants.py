@@ -52,6 +52,30 @@ def test_spins(star, planet, remnant, star_first):
 
 
 @either_order
+@pytest.mark.parametrize("inertias", [(3, 1), (3, 0), (0, 1)])
+@pytest.mark.parametrize("rates", [(4, -8), (4, None), (None, 8)])
+def test_a_rate_about_z_merges_as_that_vector_does(inertias, rates, star_first):
+    def remnant(name, spin):
+        bodies = [
+            {"I": I} | ({} if rate is None else {name: spin(rate)})
+            for I, rate in zip(inertias, rates, strict=True)
+        ]
+        return swallow(*bodies, star_first).get(name, spin(0))
+
+    assert remnant("OmegaMag", float) == remnant("Omega", lambda rate: (0, 0, rate))[2]
+
+
+def test_the_rate_about_z_of_merged_stars_is_that_of_their_product():
+    sim = simulation()
+    sim.units = ("Rsun", "Myr", "Msun")
+    give(sim.add_star(m=1), OmegaMag=1.0)
+    sim.add_star(m=0.8, a=1.5)
+    sim.integrate(1e-6, stop_on="merger")
+    (product,) = sim.particles
+    assert product.params["OmegaMag"] == product.params["Omega"][2] > 1e9
+
+
+@either_order
 def test_every_other_parameter(star_first):
     for name in PARAMETERS.keys() - {"I", "Omega"}:
         choices = {"vector": [(1, 2, 3), (0, 5, 0)], "real": [0.5, 0.25]}

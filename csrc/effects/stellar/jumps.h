@@ -28,10 +28,6 @@ void bv_inspect_star(const bv_sim *sim, int body, bv_star *star, bv_structure *s
 bv_status bv_cannot_exchange(bv_sim *sim, const bv_star *star, int body, const char *does,
                              int other);
 
-/* Before a star loses mass at once: as bv_draw_phases(). */
-#define bv_draw_phases_of_star BV_BUILT(bv_draw_phases_of_star)
-void bv_draw_phases_of_star(bv_sim *sim, int body, bool keep_smallest);
-
 /* Gives a star's body its structure, and as much of a spin angular momentum as it can hold. */
 #define bv_refit_star BV_BUILT(bv_refit_star)
 void bv_refit_star(bv_sim *sim, int body, triple momentum);
@@ -63,6 +59,10 @@ bv_status bv_settle_star(bv_sim *sim, int body, int except, int was, bv_star_out
 bv_status bv_log_outcome(bv_sim *sim, const bv_star_outcome *outcome);
 
 /* ---- supernovae.c ---- */
+
+/* Before a star loses mass at once: as bv_draw_phases(). */
+#define bv_draw_phases_of_star BV_BUILT(bv_draw_phases_of_star)
+void bv_draw_phases_of_star(bv_sim *sim, int body, bool keep_smallest);
 
 /* The kick and the phase of a star's supernova: as they were given, or drawn. It changes nothing.
  */

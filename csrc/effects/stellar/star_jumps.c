@@ -1,5 +1,4 @@
 /* What any sudden change of a star goes through: its transitions, its new body, and the ledger. */
-#include "core/phases.h"
 #include "effects/stellar/jumps.h"
 
 enum { WARNED_TOO_HEAVY = BV_WARNED_BY_KIND };
@@ -50,18 +49,6 @@ bv_status bv_cannot_exchange(bv_sim *sim, const bv_star *star, int body, const c
                    "At t = %.10g particle %d %s particle %d, but it follows %s, which cannot say "
                    "how it responds. %s",
                    sim->set.t, body, does, other, star->model->source, star->model->remedy);
-}
-
-/* These draws lie far beyond those of the kicks, and are told by the star and its type, so that
- * they do not depend on what else has happened. */
-void bv_draw_phases_of_star(bv_sim *sim, int body, bool keep_smallest)
-{
-    const double first = 0x1p40, types = 16, per_event = 2 * BV_MOST_NESTED;
-    const double event =
-        types * (double)bv_identity(sim, body) + bv_record_of(sim, body)->state.type;
-    bv_draw_phases(
-        sim, body, keep_smallest,
-        (bv_draws){physics_of(sim)->seed, physics_of(sim)->stream, first + per_event * event});
 }
 
 void bv_refit_star(bv_sim *sim, int body, triple momentum)

@@ -1,4 +1,5 @@
 /* A supernova's effect on the orbits: mass leaves at once, and the remnant is kicked. */
+#include "core/phases.h"
 #include "effects/stellar/jumps.h"
 #include "numerics/elements.h"
 
@@ -31,6 +32,18 @@ bv_kick bv_choose_kick(const bv_sim *sim, int body, const bv_collapse *collapse)
     return (bv_kick){tri_norm(vector),
                      {vector.x, vector.y, vector.z},
                      bv_or(given->anomaly, bv_has_lost_phase(sim) ? anomaly : NAN)};
+}
+
+/* These draws lie far beyond those of the kicks, and are told by the star and its type, so that
+ * they do not depend on what else has happened. */
+void bv_draw_phases_of_star(bv_sim *sim, int body, bool keep_smallest)
+{
+    const double first = 0x1p40, types = 16, per_event = 2 * BV_MOST_NESTED;
+    const double event =
+        types * (double)bv_identity(sim, body) + bv_record_of(sim, body)->state.type;
+    bv_draw_phases(
+        sim, body, keep_smallest,
+        (bv_draws){physics_of(sim)->seed, physics_of(sim)->stream, first + per_event * event});
 }
 
 /* The innermost orbit of the star whose other side is more than planets; or else the innermost. */
