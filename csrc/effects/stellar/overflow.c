@@ -14,6 +14,11 @@
  * flow through the inner Lagrange point takes more than this share of the donor in one. */
 #define MOST_IN_AN_ORBIT 3e-3
 
+/* Where gravitational waves shrink the orbit faster than a star can relax, they set the rate: it is
+ * 2 M (-d ln J / dt) / (zeta_star - zeta_lobe). The thermal limit gives way to this many times
+ * M (-d ln J / dt), which is enough for any pair that is not on the edge of running away. */
+#define FORCED_BY_INSPIRAL 10.0
+
 /* Beyond its lobe, a star that responds loses this many times its envelope in an orbit, times the
  * cube of the share of its radius that is outside. */
 #define THICK_FLOW 10.0
@@ -38,8 +43,8 @@ static vec3 spin_up(const bv_batch *batch, const bv_batch_body *accretor, lanes 
 
 /* The spin angular momentum that a unit of the stream takes from its donor, over the donor's spin.
  * In equilibrium that is the equator's. Transfer that takes a star out of equilibrium lifts layers
- * from deep within, which bring the envelope's mean. With the equator's, rigid rotation would hand a
- * star's whole spin to the orbit in the first few percent of its loss, and feign stability. */
+ * from deep within, which bring the envelope's mean. With the equator's, rigid rotation would hand
+ * a star's whole spin to the orbit in the first few percent of its loss, and feign stability. */
 static lanes arm_of_stream(const ageing_star *star, const bv_batch *batch)
 {
     const star_exchange *exchange = &star->exchange[batch->part];
@@ -61,8 +66,7 @@ static void exchange_spin(const ageing_star *star, bv_batch_body *accretor,
     const lanes r2 = vec3_square(x), u2 = 1 / r2;
     vec3 torques[2] = {vec3_zero(), vec3_zero()};
     if (star->spins)
-        torques[0] =
-            vec3_scale(-lost * arm_of_stream(star, batch), vec3_get(&donor->spin));
+        torques[0] = vec3_scale(-lost * arm_of_stream(star, batch), vec3_get(&donor->spin));
     if (taker && taker->spins) {
         const vec3 h = vec3_cross(x, v);
         torques[1] = spin_up(batch, accretor, gained, lanes_sqrt(r2),
@@ -101,6 +105,8 @@ static lanes limited_rate(const ageing_star *star, const star_view *view, const 
     lanes limit =
         view->fastest *
         lanes_clamp(view->share_at_lobe + lanes_max(1 - orbit->lobe / view->r, lanes_all(0)), 0, 1);
+    const lanes forced = FORCED_BY_INSPIRAL * orbit->mass * orbit->inspiral;
+    limit = lanes_sqrt(limit * limit + forced * forced);
     if (!bv_responds_dynamically(star->type))
         limit /= 1 + limit / (MOST_IN_AN_ORBIT * (orbit->mass * orbit->frequency));
     const lanes ratio2 = ritter * ritter / (limit * limit), unlimited = 1 / (1 + ratio2 * ratio2);

@@ -201,7 +201,9 @@ void bv_lobe_boundaries(const ageing_star *star, const bv_batch *batch, bv_bound
 
 /* ---- Touches ---- */
 
-/* A donor in equilibrium reaches no farther than its lobe would on a circle of its orbit's size. */
+/* A donor in equilibrium reaches no farther than its lobe would on a circle of its orbit's size: a
+ * giant's envelope is peeled faster than it can swell. A dwarf cannot be held so far within its
+ * radius, and meets a companion whose centre has come inside that. */
 static lanes extent(const bv_batch *batch, int body, int other)
 {
     const ageing_star *star = star_at(batch->sim, body);
@@ -210,7 +212,10 @@ static lanes extent(const bv_batch *batch, int body, int other)
         return radius;
     encounter e;
     find_encounter(star, star->accretor, batch, &e);
-    return lanes_min(radius, e.lobe / lanes_max(e.boundness, lanes_all(BV_SLIVER)));
+    const lanes confined = lanes_min(radius, e.lobe / lanes_max(e.boundness, lanes_all(BV_SLIVER)));
+    return bv_has_core_and_envelope(star->type)
+               ? confined
+               : lanes_max(confined, radius - batch->body[other].r);
 }
 
 /* Each pair is looked at once, and none that an operator of the user's has. */
