@@ -132,6 +132,7 @@ typedef struct {
     double scale;       /* its error is measured against this plus its size */
     bool starts_vector; /* it and the next two are a tally of angular momentum */
     bool is_clock;
+    bool mean_never_falls; /* averaging takes a negative mean rate as 0; the effect sets this */
 } bv_declared_variable;
 
 static inline double bv_size_of_variable(const bv_declared_variable *variable)

@@ -26,7 +26,7 @@ typedef enum {
 } bv_flow;
 
 /* The course of a clock is so steady that it can be foreseen. */
-enum { BV_IS_CLOCK = 1, BV_NEVER_FALLS = 2 };
+enum { BV_IS_CLOCK = 1, BV_NEVER_FALLS = 2, BV_MEAN_NEVER_FALLS = 4 };
 
 enum {
 #define VARIABLE(name, flow, flags) BV_VARIABLE_##name,

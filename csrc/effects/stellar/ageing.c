@@ -16,12 +16,13 @@ void bv_add_ageing(ageing_star *star, bv_batch *batch)
     const star_view *view = &star->view[batch->part];
     star_exchange *exchange = &star->exchange[batch->part];
     exchange->flow[BV_NET_FLOW] = batch->body[star->body].m_rate;
+    const int rising = BV_NEVER_FALLS | (batch->averaged ? 0 : BV_MEAN_NEVER_FALLS);
     for (int k = 0; k < star->variables; k++) {
         const int which = star->variable[k];
         const lanes rate =
             view->steady[k] + view->response[k] * exchange->flow[variables[which].flow];
         batch->variable_rate[star->place[k]] =
-            variables[which].flags & BV_NEVER_FALLS ? lanes_max(lanes_all(0), rate) : rate;
+            variables[which].flags & rising ? lanes_max(lanes_all(0), rate) : rate;
     }
     if (star->measured < 0)
         return;

@@ -15,6 +15,10 @@
 #define EARLIEST_IN_RADII 0.02
 #define DETACHED 1.04
 
+/* At the pericentre of a very eccentric orbit the bulges' pull makes a bound pair look unbound, by
+ * up to about a tenth of this in r / a. */
+#define CLEARLY_UNBOUND 0.1
+
 /* Transfer with no thermal limit that would take this share of it in one orbit has run away. */
 #define RUNAWAY_SHARE 0.01
 
@@ -85,7 +89,7 @@ static lanes end_edge(const encounter *e, const bv_batch *batch)
     lanes beyond = beyond_pericentre(e, batch);
     if (pumped > 0)
         beyond = lanes_max(beyond, e->boundness / (1 - pumped));
-    return lanes_min(1 - 1 / (DETACHED * filling(e) * beyond), e->boundness + BV_SLIVER);
+    return lanes_min(1 - 1 / (DETACHED * filling(e) * beyond), e->boundness + CLEARLY_UNBOUND);
 }
 
 /* Positive unless the accretor overflows too, while the donor still does. */

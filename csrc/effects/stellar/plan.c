@@ -130,6 +130,7 @@ static bv_status declare_variables(bv_sim *sim, bv_effect *effect, ageing_star *
         BV_TRY(variable_flags[k] & BV_IS_CLOCK
                    ? bv_declare_clock(sim, effect, stored, place)
                    : bv_declare_variable(sim, effect, stored, scale[k], place));
+        bv_variables(sim)[*place].mean_never_falls = variable_flags[k] & BV_MEAN_NEVER_FALLS;
     }
     return BV_OK;
 }

@@ -177,6 +177,9 @@ bool bv_average_orbits(const bv_averager *a, const bv_slow_state *at, bv_average
     } else {
         take_present_rates(a, found);
     }
+    for (int k = 0; k < sim->variable_count; k++)
+        if (bv_variables(sim)[k].mean_never_falls)
+            found->rate[a->variables + k] = bv_max(0, found->rate[a->variables + k]);
     double sum = 0;
     EACH_ORBIT (a, k) {
         const bv_orbit_average *average = &found->orbit[k];
