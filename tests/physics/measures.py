@@ -44,3 +44,13 @@ def error(value, expected):
 def wrapped(angle):
     """The angle in [-pi, pi)."""
     return (angle + math.pi) % math.tau - math.pi
+
+
+def accounts(sim):
+    """The mass, and the angular momentum about the barycentre, with what has been lost."""
+    sim = sim.copy()
+    sim.move_to_com()  # the positions of a kicked pair would have few digits left
+    m, centre = sim.masses, sim.com()
+    orbits = m @ np.cross(sim.positions - centre.xyz, sim.velocities - centre.vxyz)
+    spins = sum(p.params["I"] * np.array(p.params["Omega"]) for p in sim.particles if p.star)
+    return m.sum() + sim.losses[0], orbits + spins + sim.losses[1]

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from measures import error, kinds, relative, times_of
+from measures import accounts, error, kinds, relative, times_of
 from scipy.integrate import quad
 from scipy.optimize import brentq
 from systems import ASTRO, C_ASTRO, DAY, G_ASTRO, RSUN, give, roche_fraction, simulation
@@ -33,16 +33,6 @@ def pair(m, physics=None, types=(1, 1), ages=(0, 0), averaging="auto", Z=0.02, *
 
 def story(sim):
     return [kind for kind in kinds(sim) if not kind.startswith(("averaging", "stellar"))]
-
-
-def accounts(sim):
-    """The mass, and the angular momentum about the barycentre, with what has been lost."""
-    sim = sim.copy()
-    sim.move_to_com()  # the positions of a kicked pair would have few digits left
-    m, centre = sim.masses, sim.com()
-    orbits = m @ np.cross(sim.positions - centre.xyz, sim.velocities - centre.vxyz)
-    spins = sum(p.params["I"] * np.array(p.params["Omega"]) for p in sim.particles if p.star)
-    return m.sum() + sim.losses[0], orbits + spins + sim.losses[1]
 
 
 # Output of COSMIC 4.3.3 (Breivik et al. 2020): the birth; the types, masses and separation at the

@@ -187,6 +187,23 @@ int bv_find_coarse_quadrature(const bv_averager *a, const double *y, const bv_av
     return -1;
 }
 
+/* Before a steep rise of its rate, as at the onset of overflow, the cubic of a mass first swings
+ * the wrong way. A step that ended there would make mass out of nothing. */
+static bool masses_keep_direction(const trial *t, double fraction, const bv_average *end)
+{
+    double weights[STAGES];
+    bv_stage_weights(fraction, weights);
+    for (int i = 0; i < t->a->spins; i++) {
+        double change = 0;
+        for (int p = 0; p < STAGES; p++)
+            change += weights[p] * t->solved.z[p][i];
+        if (fabs(change) > ROUNDING * t->end[i] && change * t->a->now.rate[i] <= 0 &&
+            change * end->rate[i] < 0)
+            return false;
+    }
+    return true;
+}
+
 /* Ends the step at a `crossing`: on its own cubic where that is good enough, as it is near its end,
  * and otherwise by a new try that aims just beyond. */
 static verdict end_at_crossing(trial *t, double crossing, bv_average *end)
@@ -199,7 +216,8 @@ static verdict end_at_crossing(trial *t, double crossing, bv_average *end)
     const double most = bv_min(MOST_CUBIC_ERROR, 5 * cbrt(t->a->sim->set.averaging_tolerance));
     if (crossing > 1 && t->solved.error * (crossing - 1) > most * EXTENSION_ERROR)
         return (verdict){ACCEPTED, 1};
-    if (t->solved.error * (1 - crossing) > most)
+    if (crossing < 1 &&
+        (t->solved.error * (1 - crossing) > most || !masses_keep_direction(t, crossing, end)))
         return (verdict){PAST_BOUNDARY, crossing + BEYOND_CROSSING * crossing * (1 - crossing)};
     t->h *= crossing;
     bv_shorten_stages(t->a->size, crossing, t->solved.z);
