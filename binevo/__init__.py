@@ -29,6 +29,8 @@ from ._plots.orbits import OrbitPlot, OrbitPlotSet
 from ._population.evolving import evolve_population
 from ._population.population import Population
 from ._population.rates import merger_rates
+from ._search.births import Births
+from ._search.finding import find_births
 from ._sim.catalogue import EffectInfo, Parameter, effects
 from ._sim.engine import instruction_set
 from ._sim.events import Event
@@ -53,6 +55,7 @@ coordinates = {"JACOBI": 0, "BARYCENTRIC": 1, "PARTICLE": 2}
 __all__ = [
     "BinevoError",
     "BinevoWarning",
+    "Births",
     "BodyGoneError",
     "BusyError",
     "Collapse",
@@ -93,6 +96,7 @@ __all__ = [
     "effects",
     "evolve",
     "evolve_population",
+    "find_births",
     "instruction_set",
     "merger_rates",
     "read_mesa",

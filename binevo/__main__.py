@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from . import BinevoError, __version__, columns, evolve, recipes
+from ._births_command import add_births_options, run_births
 from ._demo import report
 from ._physics_options import add_physics, flags, help_for, physics_from
 from ._plots.files import checked_format, save_figure
@@ -91,6 +92,10 @@ def _parser() -> argparse.ArgumentParser:
     one.add_argument("--at", nargs="+", metavar="AGE", help="ages of snapshots, in Myr")
     one.add_argument("--plot", metavar="PATH", help="draw the life, as .png, .pdf or .svg")
     add_physics(one)
+
+    births = command("births", run_births, "search for the births of an observed binary")
+    add_births_options(births)
+    add_physics(births)
 
     add_commands(command, add_physics, physics_from)
     command("recipes", _printing(recipes), "list the choices of the physics, with their sources")

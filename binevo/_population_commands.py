@@ -126,7 +126,7 @@ def _sample(options: Options) -> int:
     if not options.triples and given.keys() & {"log_P_out_range", "triple_fraction"}:
         raise ParameterError("The options for a third star need --triples.")
     table = (sample_triples if options.triples else sample_binaries)(options.n, **given)
-    _give(table, options.out, _write_csv)
+    give_table(table, options.out, _write_csv)
     return 0
 
 
@@ -157,7 +157,7 @@ def _population(options: Options, physics: Any) -> int:
 def _channels(options: Options) -> int:
     _check_plot(options)
     population = Population.load(options.folder)
-    _give(population.channels(), options.out, write_aligned)
+    give_table(population.channels(), options.out, write_aligned)
     _plot(population, POPULATION_SIZE, options)
     return 0
 
@@ -168,7 +168,7 @@ def _rates(options: Options) -> int:
         numbers_in(options.redshifts, "--redshifts"),
     )
     rates = merger_rates(population, redshifts, options.star_formation, by_row=options.by_row)
-    _give(rates, options.out, write_aligned)
+    give_table(rates, options.out, write_aligned)
     return 0
 
 
@@ -192,7 +192,7 @@ def _plot(result: Any, size: Any, options: Options) -> None:
         save_figure(figure, options.plot)
 
 
-def _give(table: Any, path: str | None, show: Callable[[Columns, Any], None]) -> None:
+def give_table(table: Any, path: str | None, show: Callable[[Columns, Any], None]) -> None:
     """Write a table to a file or, without a `path`, `show` it."""
     columns = {name: np.asarray(table[name]) for name in table}
     if path is None:

@@ -21,9 +21,11 @@ LAYERS = [
     {"_lives"},
     {"_births"},
     {"_population"},
+    {"_search"},
     {"_pickles"},
     {""},
     {"_demo", "_physics_options", "_population_commands"},
+    {"_births_command"},
     {"__main__"},
 ]
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}

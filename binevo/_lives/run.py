@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import contextlib
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from .._base.errors import ParameterError
+from .._base.errors import BinevoError, IntegrationError, ParameterError
 from .._base.units import SOLAR
 from .._base.values import Array, doubles, number, numbers
 from .._native import ffi, lib
-from .._sim.engine import Engine
+from .._sim.catalogue import text
+from .._sim.engine import Engine, this_thread
 from .._sim.physics import Physics
 from .._sim.simulation import Simulation
 from .columns import ROW, USUAL
@@ -80,6 +81,25 @@ def new_table(engine: Engine) -> Iterator[Any]:
         yield table
     finally:
         engine.ask(lib.bv_free_life_table, table)
+
+
+def follow_like(
+    model: Engine, request: Any, table: Any, watch: Callable[[float], None] | None
+) -> tuple[list[str], BinevoError | None]:
+    """Run a life with the model's physics into the table. Gives its warnings, and its failure."""
+    table.row_count = table.message_count = 0
+    model.run(watch, lib.bv_follow_life_like, request, table)
+    if this_thread.interruption is not None:  # a recipe of the user's has raised it
+        error, this_thread.interruption = this_thread.interruption, None
+        raise error
+    warnings: list[str] = []
+    for message in table.messages[0 : table.message_count] if table.message_count else ():
+        said = text(ffi.addressof(message, "text")[0])
+        if message.status:
+            kind = ParameterError if message.status == lib.BV_BAD_INPUT else IntegrationError
+            return warnings, kind(said)
+        warnings.append(said)
+    return warnings, None
 
 
 def rows_of(table: Any, extra: Sequence[str] = ()) -> Array:

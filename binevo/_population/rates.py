@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -59,6 +60,17 @@ def merger_rates(
         raise ParameterTypeError(
             f"population must be what evolve_population returns, not a {type(population).__name__}."
         )
+    return rates_of(partial(find_mergers, population), redshifts, star_formation, cosmology, by_row)
+
+
+def rates_of(
+    find: Callable[[float], tuple[Columns, Array, Array]],
+    redshifts: Any,
+    star_formation: Any,
+    cosmology: Any,
+    by_row: bool,
+) -> DataFrame | Columns:
+    """As `merger_rates`, for mergers from any source. `find` gives what `find_mergers` does."""
     wanted = np.atleast_1d(numbers(redshifts, "redshifts"))
     if wanted.ndim > 1 or not np.all((wanted >= 0) & np.isfinite(wanted)):
         raise ParameterError(
@@ -67,7 +79,7 @@ def merger_rates(
     history, by_row = star_formation_from(star_formation), switch(by_row, "by_row")
     grid = np.expm1(np.linspace(0, math.log1p(_FIRST_STARS), _TIME_NODES))
     lookback = _lookback_times(cosmology, grid)
-    mergers, Z, weights = find_mergers(population, lookback[-1])
+    mergers, Z, weights = find(lookback[-1])
     formed = _formation_for(history, np.log(Z), weights, np.log(mergers["Z"]))
     lines = len(wanted) * (len(mergers["row"]) if by_row else len(KINDS))
     require_memory(_ROW_BYTES * lines, f"A table of {lines:,} rates", "Ask for fewer redshifts.")

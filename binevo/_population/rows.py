@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.errors import IntegrationError, ParameterError, warn
+from .._base.errors import warn
 from .._base.values import Array
 from .._births.names import SETTINGS, STREAM
 from .._births.table import Births
@@ -19,8 +19,6 @@ from .._lives import columns, run
 from .._lives.columns import COLUMNS, EVENT, ROW, UNITS, Columns, chosen
 from .._lives.life import Life, life_of
 from .._native import ffi, lib
-from .._sim.catalogue import text
-from .._sim.engine import this_thread
 from .._sim.physics import Physics, checked_physics
 from .._sim.recipes import FIELDS
 
@@ -88,20 +86,13 @@ class _Model(contextlib.ExitStack):
     def follow(self, birth: Mapping[str, float], watch: Callable[[float], None]) -> Array:
         """The rows of a life, which has the same names of arguments as the model's first."""
         table = self._table
-        table.row_count = table.message_count = 0
         values = ffi.cast(_DOUBLES, self._request.values)
         values[0 : len(birth)] = list(birth.values())
-        self._engine.run(watch, lib.bv_follow_life_like, self._request, table)
-        if this_thread.interruption is not None:  # a recipe of the user's has raised it
-            error, this_thread.interruption = this_thread.interruption, None
-            raise error
-        for message in table.messages[0 : table.message_count] if table.message_count else ():
-            said = text(ffi.addressof(message, "text")[0])
-            if message.status:
-                raise (ParameterError if message.status == lib.BV_BAD_INPUT else IntegrationError)(
-                    said
-                )
+        warnings, failure = run.follow_like(self._engine, self._request, table, watch)
+        for said in warnings:
             warn(said)
+        if failure is not None:
+            raise failure
         return run.rows_of(table, self._extra)
 
 

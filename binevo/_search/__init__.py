@@ -1,0 +1,1 @@
+"""The search for the births of an observed system."""
