@@ -26,8 +26,9 @@
 /* The stream's angular momentum is that of an orbit of about this share of the separation. */
 #define CIRCULARISATION_RADIUS 0.1
 
-/* In a step, as for the paper's operator. */
+/* In a step: the share of the donor, as for the paper's operator; and the e-folds of its spin. */
 #define MOST_MOVED 1e-2
+#define MOST_SPIN_DECAY 2.0
 
 /* What is gained brings the angular momentum of the inner edge of its disc, until the star nears
  * break-up and the disc gives it back. */
@@ -65,8 +66,13 @@ static void exchange_spin(const ageing_star *star, bv_batch_body *accretor,
     bv_batch_body *donor = &batch->body[star->body];
     const lanes r2 = vec3_square(x), u2 = 1 / r2;
     vec3 torques[2] = {vec3_zero(), vec3_zero()};
-    if (star->spins)
-        torques[0] = vec3_scale(-lost * arm_of_stream(star, batch), vec3_get(&donor->spin));
+    if (star->spins) {
+        /* A condensed donor can lose its spin many times over in an orbit, and a step must follow.
+         */
+        const lanes drain = lost * arm_of_stream(star, batch);
+        torques[0] = vec3_scale(-drain, vec3_get(&donor->spin));
+        bv_limit_step(batch, drain / (MOST_SPIN_DECAY * donor->inertia));
+    }
     if (taker && taker->spins) {
         const vec3 h = vec3_cross(x, v);
         torques[1] = spin_up(batch, accretor, gained, lanes_sqrt(r2),
