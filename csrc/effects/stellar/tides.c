@@ -14,8 +14,8 @@
 #define TIDAL_RANGE 500.0
 #define FADING 0.3
 
-/* A star's flattening reaches farther. It only turns the orbit, but that changes Kozai cycles,
- * until at this many radii it is small beside relativity. */
+/* A star's flattening reaches farther. It only turns the orbit, and needs no lag there, but that
+ * changes Kozai cycles, until at this many radii it is small beside relativity. */
 #define RANGE_IN_HIERARCHY 2e4
 
 /* An orbit is taken to be at most this many times the separation, so that a flyby has one too. */
@@ -120,14 +120,16 @@ void bv_raise_tides(const ageing_star *star, bv_batch *batch)
         bv_batch_body *other = &batch->body[j];
         const vec3 d = vec3_between(&other->x, &own->x), v = vec3_between(&other->v, &own->v);
         const lanes u = lanes_rsqrt(vec3_square(d)), r = vec3_square(d) * u;
-        const lanes within = 1 - least_separation(batch->G * (own->m + other->m), d, v, r) /
-                                     ((batch->n > 2 ? RANGE_IN_HIERARCHY : TIDAL_RANGE) * view->r);
+        const lanes radii = least_separation(batch->G * (own->m + other->m), d, v, r) / view->r;
+        const lanes within = 1 - radii * (batch->n > 2 ? 1 / RANGE_IN_HIERARCHY : 1 / TIDAL_RANGE);
         if (lanes_all_less(within, lanes_all(0)))
             continue;
         const lanes x = lanes_clamp(within * (1 / FADING), 0, 1);
         const lanes love = view->love * x * x * (3 - 2 * x);
-        const lanes lag = isnan(star->given.tau) ? find_lag(star, batch, j, d, v, spin, u)
-                                                 : lanes_all(2 * star->given.tau);
+        lanes lag = lanes_all(2 * bv_or(star->given.tau, 0));
+        if (isnan(star->given.tau) && !lanes_all_less(lanes_all(TIDAL_RANGE), radii))
+            lag = lanes_if_less(radii, lanes_all(TIDAL_RANGE),
+                                find_lag(star, batch, j, d, v, spin, u), lag);
         const tidal_force f = spinning_tide(
             d, v, spin, u, response_within(love, exchange->surface, r), batch->G * other->m, lag);
         apply_tide(own, other, 1 / own->m, d, f);
