@@ -93,6 +93,42 @@ def cosmic():
             row(f"COSMIC, {settings} settings", 1e3 * theirs / ROWS, theirs / ours, *shares(final))
 
 
+# Prints the CPU seconds of a population, in a process that can have another instruction set.
+TIMED_RUN = """
+import sys, warnings, binevo, lives
+warnings.simplefilter("ignore")
+table = binevo.sample_binaries(int(sys.argv[1]), m1_range=tuple(map(float, sys.argv[2:4])))
+physics = binevo.Physics(response="thermal") if sys.argv[4] == "thermal" else sys.argv[4]
+lives.run(table[:10], physics)
+print(lives.cpu_seconds(lambda: lives.run(table, physics))[0])
+"""
+
+
+def timed_run(rows, masses, physics, instruction_set):
+    command = [sys.executable, "-c", TIMED_RUN, str(rows), *map(str, masses), physics]
+    settings = {"cwd": Path(__file__).parent, "env": os.environ | {"BINEVO_SIMD": instruction_set}}
+    return float(subprocess.check_output(command, **settings))
+
+
+def fastest_cosmic():
+    heading(
+        "Against COSMIC with BSE's long steps",
+        *("primaries [Msun]", "code", "CPU time a binary [ms]", "COSMIC's over it"),
+    )
+    sets = [binevo.instruction_set()] + ["avx2"] * (binevo.instruction_set() == "avx512")
+    for masses, rows in (((1, 60), ROWS), ((15, 100), ROWS // 2)):
+        peer = run_cosmic(binevo.sample_binaries(rows, m1_range=masses), "coarse")
+        label, theirs = f"{masses[0]} to {masses[1]}", peer[0] if peer else np.nan
+        row(label, "COSMIC", 1e3 * theirs / rows, 1)
+        for physics, chosen in [
+            *(("bse", s) for s in sets),
+            ("thermal", sets[0]),
+            ("2026", sets[0]),
+        ]:
+            ours = timed_run(rows, masses, physics, chosen)
+            row(label, f"binevo, {physics}, {chosen}", 1e3 * ours / rows, theirs / ours)
+
+
 def threads():
     heading(f"{ROWS} binaries on threads", "one [s]", "two [s]", "ratio")
     table = binevo.sample_binaries(ROWS)

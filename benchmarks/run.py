@@ -148,6 +148,7 @@ SECTIONS = {
         triples.triples,
         lives.stars,
         lives.cosmic,
+        lives.fastest_cosmic,
         lives.threads,
         lives.scale,
         versus_heyoka.heyoka,
