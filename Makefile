@@ -15,7 +15,7 @@ C_TESTS := tests/c/main.c $(wildcard tests/c/test_*.c)
 KERNEL_TESTS := $(wildcard tests/c/*_check.c)
 PACKAGE := pyproject.toml setup.py $(CORE) $(KERNELS) $(HEADERS)
 
-.PHONY: demo test notebooks bench peers lint lib example test-c sanitize-c sanitize dist clean
+.PHONY: demo test docs notebooks bench peers lint lib example test-c sanitize-c sanitize dist clean
 
 # ---- Python ----
 
@@ -32,6 +32,11 @@ test: $(VENV)/with-test
 	$(PYTEST)
 	@set -e; for set in $$($(BIN)/python tools/other_instruction_sets.py); do \
 		echo "BINEVO_SIMD=$$set"; BINEVO_SIMD=$$set $(PYTEST) tests/physics $(OTHER_SETS); done
+
+# The manual as a site, in build/docs. A warning is an error.
+docs: $(VENV)/with-docs
+	$(BIN)/python -m sphinx -q -W --keep-going -E -c docs . build/docs
+	@echo "Open build/docs/index.html"
 
 notebooks: $(VENV)/with-test
 	$(BIN)/python tools/run_notebooks.py
@@ -55,6 +60,10 @@ $(VENV)/with-plot: $(PACKAGE) | $(BIN)/python
 $(VENV)/with-test: $(PACKAGE) | $(BIN)/python
 	$(PIP) -e '.[test,notebooks]'
 	touch $@ $(VENV)/with-plot
+
+$(VENV)/with-docs: docs/requirements.txt | $(BIN)/python
+	$(PIP) -r $<
+	touch $@
 
 $(VENV)/with-lint: tools/lint-requirements.txt | $(BIN)/python
 	$(PIP) -r $<

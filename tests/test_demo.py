@@ -51,6 +51,7 @@ def test_demo_prints_and_draws(cached_cases, tmp_path, monkeypatch, capsys, argu
     printed = capsys.readouterr().out
     assert all(outcome(case).title in printed for case in REFERENCES)
     assert f"Wrote {name}" in printed and "envelope_ejected" in printed
+    assert "physics = 2026" in printed
     assert [path.name for path in tmp_path.iterdir()] == [name]
     assert (tmp_path / name).read_bytes().startswith(start)
 

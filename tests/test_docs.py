@@ -8,6 +8,8 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import pytest
 
+import binevo
+
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -38,7 +40,7 @@ def anchors(path):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("script", ["effects_page.py", "reference_page.py"])
+@pytest.mark.parametrize("script", ["catalogue_page.py", "effects_page.py", "reference_page.py"])
 def test_a_generated_page_is_current(script):
     tool = runpy.run_path(str(ROOT / "tools" / script))
     page = tool["PAGE"].read_text(encoding="utf-8")
@@ -75,6 +77,16 @@ def test_relative_links_resolve(path):
         ):
             broken.append(link)
     assert not broken
+
+
+def test_every_page_and_notebook_is_listed():
+    listed = (prose(ROOT / "README.md") + prose(ROOT / "docs" / "notebooks.md")).splitlines()
+    names = {Path(link).name for line in listed if line[:3] == "| [" for link in LINK.findall(line)}
+    assert {path.name for path in PAGES[1:] + NOTEBOOKS} <= names
+
+
+def test_the_citation_has_this_version():
+    assert f"\nversion: {binevo.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 @each(NOTEBOOKS)

@@ -11,7 +11,7 @@ INTRODUCTION = """\
 
 <!-- Written by tools/effects_page.py from the tables in csrc/effects/. Do not edit. -->
 
-`print(binevo.effects())` shows the same tables. The [guide](guide.md#the-effects) has the laws.
+`print(binevo.effects())` shows the same tables. [Laws of the effects](laws.md) has the physics.
 
 - A parameter is set on the effect, as `effect.params[name]`, or on a particle, as
   `particle.params[name]`.

@@ -22,7 +22,7 @@ def run(output: str) -> None:
     except MissingPackageError:
         figure = None
     print(f"binevo {__version__} ({instruction_set()}): the life of a binary\n")
-    life = evolve(m1=2.5, m2=0.7, P=1200, e=0.1, age=850)
+    life = evolve(m1=2.5, m2=0.7, P=1200, e=0.1, age=850, physics="2026")
     print(f"{life}\n\nThe examples of Ali-Dib (2026)\n")
     print(f"{'':<46}{'binevo':>14}{'closed form':>14}{'rel. diff.':>12}")
     outcomes = []

@@ -159,7 +159,7 @@ class Physics:
     Neither ever changes, and a preset's name serves wherever a `Physics` does. It is frozen:
     `dataclasses.replace(physics, alpha_ce=3)` gives another.
 
-    `binevo.recipes()` lists the choices of each field, and the manual's page on recipes all fields.
+    `binevo.recipes()` lists the choices of each field, and the manual's catalogue every field.
     `lambda_ce`, `winds`, `stability`, `remnants` and `kicks` also take a function of one's own, and
     `stability` a mapping from the donor's type to its critical mass ratio.
     """
