@@ -25,6 +25,7 @@ html_static_path = ["site.css"]
 html_css_files = ["site.css"]
 html_copy_source = False
 
+FUNCTION = re.compile(r"<mi>(log|ln|exp|sin|cos)</mi>")  # which the converter sets without space
 LISTED_PAGE = re.compile(r"^\| \[.*?\]\((\S+)\.(?:md|ipynb)\)", re.MULTILINE)
 
 
@@ -39,6 +40,8 @@ def add_contents(app, name, source):
 def set_formula(writer, node):
     is_block = isinstance(node, nodes.math_block)
     formula = convert(node.astext(), display="block" if is_block else "inline")
+    formula = FUNCTION.sub(r'<mo lspace="0.17em" rspace="0.17em">\1</mo>', formula)
+    formula = formula.replace("<mover>", '<mover accent="true">')
     writer.body.append(f'<div class="math">{formula}</div>' if is_block else formula)
     raise nodes.SkipNode
 

@@ -54,7 +54,7 @@ const bv_param *bv_life_params(void)
 
 static bv_life_arguments default_arguments(void)
 {
-    bv_life_arguments found;
+    bv_life_arguments found = {0};
     for (const bv_param *param = table; param->name; param++)
         *bv_field(&found, param) = param->fallback;
     return found;

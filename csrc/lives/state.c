@@ -93,8 +93,8 @@ static void find_orbits(bv_life_state *state, int k, int ending, int needs)
             state->outer = describe(state, &found[level], needs);
     }
     const bv_group alone = bv_alone(star->body);
-    bv_point centre = bv_centre_of(sim, count ? &found[count - 1].own : &alone);
-    if (count) {
+    bv_point centre = bv_centre_of(sim, count > 0 ? &found[count - 1].own : &alone);
+    if (count > 0) {
         const bv_point rest = bv_centre_of(sim, &found[count - 1].partner);
         bv_absorb(&centre, &rest);
     }

@@ -122,9 +122,7 @@ static void transfer_is_unstable_above_the_published_ratios(void)
 {
     static const struct {
         const char *name;
-        int type;
-        double q, core_share, critical;
-        bool unstable;
+        double type, q, core_share, critical, unstable;
     } rows[] = {{"claeys", 2, 4.004816, 0.1468717, 4.0000, 1},
                 {"claeys", 3, 1.005071, 0.1409363, 0.6413, 1},
                 {"claeys", 5, 0.9367297, 0.5780453, 0.7019, 1},
@@ -133,7 +131,7 @@ static void transfer_is_unstable_above_the_published_ratios(void)
                 {"neijssel", 5, 0.9367297, 0.5780453, 1.1520, 0}};
     EACH_ROW (row, rows) {
         const double found =
-            critical_ratio(rows[row].name, rows[row].type, rows[row].core_share, 1);
+            critical_ratio(rows[row].name, (int)rows[row].type, rows[row].core_share, 1);
         CHECK(fabs(found - rows[row].critical) < 6e-5);
         CHECK((rows[row].q > found) == rows[row].unstable);
     }

@@ -112,6 +112,21 @@ def test_the_wind_of_an_agb_star_overflows_its_lobe():
     assert off["accretion_rate2"] < 0.6 * on["accretion_rate2"]
 
 
+@pytest.mark.parametrize("winds", ["merritt", lambda star: 1e-10 * star.L])
+def test_a_wind_feeds_a_white_dwarf_the_same_stepped_and_averaged(winds):
+    physics = Physics.preset("2026", winds=winds)
+    birth = {"m1": 2, "type1": 6, "core_mass1": 0.7, "m2": 1, "type2": 11, "a": 4000, "e": 0.2}
+    changes = []
+    for averaging in ("on", "off"):
+        sim = evolve(**birth, age=0, physics=physics, tolerance=1e-9).simulation
+        sim.averaging = averaging
+        before = sim.masses
+        sim.integrate(100 * sim.particles[1].P)
+        assert ("averaging_start" in [event.kind for event in sim.events]) == (averaging == "on")
+        changes.append(sim.masses - before)
+    assert changes[0][1] > 0 and changes[0] == pytest.approx(changes[1], rel=1e-4)
+
+
 def test_linear_damping_gives_a_stronger_fast_tide():
     def lag(damping):
         physics = Physics(convective_damping=damping, braking=None)
