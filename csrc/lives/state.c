@@ -85,6 +85,7 @@ static void find_orbits(bv_life_state *state, int k, int ending, int needs)
     bv_life_star *star = &state->star[k];
     bv_partnership found[BV_MOST_NESTED - 1];
     const int count = bv_find_partners(sim, star->body, ending, found);
+    BV_ASSUME(count >= 0 && count < BV_MOST_NESTED);
     for (int level = 0; level < count; level++) {
         if (k == 0 && state->star[1].is_there &&
             bv_is_in_group(&found[level].partner, state->star[1].body))

@@ -37,7 +37,7 @@ enum {
 
 /* The regimes of a wind. The first is the strongest of several laws; the others are zones, which a
  * recipe numbers as it likes. */
-enum { BV_STRONGEST_LAW, BV_WIND_REGIMES = 4, BV_WIND_REGIME_VALUES = 7 };
+enum { BV_STRONGEST_LAW = 0, BV_WIND_REGIMES = 4, BV_WIND_REGIME_VALUES = 7 };
 
 enum { BV_STAR_BOUNDARIES = BV_STRUCTURE_BOUNDARIES + 2 * BV_WIND_REGIMES };
 

@@ -98,7 +98,8 @@ void bv_fitted_structure(const bv_metallicity *z, bv_landmarks *cache, const bv_
     if (fitted_mass(mass) != s->mass)
         fit.mass = logged(fitted_mass(mass));
     bv_landmarks of_mass;
-    of_mass.mass.value = 0;
+    of_mass.mass.value = of_mass.Z = 0;
+    of_mass.type = -1;
     fit.by_mass = state->kept_mass != 0 ? bv_landmarks_of(z, &of_mass, type, mass) : fit.at;
     s->ln_zams_radius = type <= BV_THERMALLY_PULSING_AGB ? fit.at->ln_zams_radius : 0;
     s->duration = fit.at->duration;

@@ -9,14 +9,6 @@
  */
 #define CONSTANT 1e-11
 
-/* One pass is enough while the distortion is below this many times what may be neglected: it
- * changes only rates that are themselves as small. */
-#define FIRST_ORDER_DISTORTION 12.0
-#define COMPOUND_DISTORTION                                                                        \
-    3.0                 /* the same in a compound system, over the root of the tolerance           \
-                         */
-#define STEADY_LOSS 2.0 /* the most that it adds to the sizes of the sums for e, over its share */
-
 #define TORQUE_ROUNDING (4 * DBL_EPSILON)
 
 /* Positions and velocities of a pair, about its barycentre, at the longitude of `outward`: a unit
@@ -302,63 +294,6 @@ void bv_find_pericentre(const bv_averager *a, const double *y, bv_orbit_average 
     average->constant_structure = true;
 }
 
-/* How far the forces bend the orbit, at most. A steady loss of mass is left out of this, since its
- * error at first order is only the square of its share in a radian. */
-static double bound_on_distortion(const bv_averager *a, const double *y, const bv_mean_orbit *orbit,
-                                  const bv_orbit_average *average)
-{
-    const bv_sums *e = average->sums + a->elements + 3;
-    double lost = 0, mass = 0;
-    for (int side = 0; side < 2; side++) {
-        lost += average->sums[orbit->body[side]].gross;
-        mass += y[orbit->body[side]];
-    }
-    const double bent = e[0].gross + e[1].gross + e[2].gross - STEADY_LOSS * lost / mass;
-    return (bv_max(bent, 0) / 8 + lost * lost / (mass * mass * BV_TAU * BV_TAU)) /
-           (1 - average->ellipse.e);
-}
-
-/* The steps of cycles are many, so a pair in a compound system bears more. What counts there is how
- * far the pericentre is bent; and at the start, how much that changes the osculating size. */
-static bool choose_orders(const bv_averager *a)
-{
-    bv_mean *mean = a->mean;
-    bool changed = false;
-    EACH_ORBIT (a, k) {
-        const bv_mean_orbit *orbit = &a->orbit[k];
-        const bv_orbit_average *average = &a->now.orbit[k];
-        const double e = average->ellipse.e, before = mean->second_order[k];
-        if (!bv_is_single(orbit->side[0]) || !bv_is_single(orbit->side[1]))
-            continue;
-        const bv_sums *sums = average->sums + a->elements + 3;
-        const double bent =
-            (sums[0].gross + sums[1].gross + sums[2].gross) / 8 / (mean->step > 0 ? 1 : 1 - e);
-        const double tolerance = a->sim->set.averaging_tolerance;
-        const bool has_cycles = orbit->cycles->quenched == 0 && e > NEARLY_CIRCULAR;
-        const double allowed =
-            has_cycles ? COMPOUND_DISTORTION * sqrt(tolerance) : FIRST_ORDER_DISTORTION * tolerance;
-        mean->second_order[k] = bent > allowed * (before != 0 ? 0.5 : 1);
-        if (mean->second_order[k] != before) {
-            mean->clustering[k] = before != 0 ? 1 : bv_even_clustering(e);
-            changed = true;
-        }
-    }
-    return changed;
-}
-
-bool bv_choose_order(const bv_averager *a)
-{
-    if (a->compound)
-        return choose_orders(a);
-    const double before = a->mean->first_order;
-    const double allowed = FIRST_ORDER_DISTORTION * a->accuracy.neglected * (before ? 1 : 0.5);
-    bool small = a->orbits > 0;
-    for (int k = 0; k < a->orbits && small; k++)
-        small = bound_on_distortion(a, a->mean->y, &a->orbit[k], &a->now.orbit[k]) < allowed;
-    a->mean->first_order = small;
-    return small != (before != 0);
-}
-
 void bv_average_orbit(const bv_averager *a, int k, const bv_slow_state *at, bv_average *found)
 {
     bv_orbit_average *average = &found->orbit[k];
@@ -373,7 +308,8 @@ void bv_average_orbit(const bv_averager *a, int k, const bv_slow_state *at, bv_a
     p.recoils = p.with_errors && (a->sim->plan->all.traits & BV_CHANGES_MASS);
     p.massive = bv_is_massive(p.orbit, at->y);
     BV_ASSUME(a->elements > 0 && a->elements <= MOST_VARIABLES - ORBIT_SIZE);
-    memcpy(p.mean, at->y, (size_t)a->elements * sizeof *p.mean);
+    for (int q = 0; q < a->elements + ORBIT_SIZE; q++)
+        p.mean[q] = q < a->elements ? at->y[q] : 0;
     memset(p.varies, true, sizeof p.varies);
     for (int i = 0; i < a->spins; i++) {
         p.varies[i] = bv_has_role(a, i, BV_MASS_VARIES);
@@ -384,7 +320,8 @@ void bv_average_orbit(const bv_averager *a, int k, const bv_slow_state *at, bv_a
 
     if (a->mean->first_order != 0) {
         note_closest(&p, sum_around_orbit(&p, false, true, average), average->e, &average->closest);
-        average->distortion = p.with_errors ? bound_on_distortion(a, at->y, p.orbit, average) : 0;
+        average->distortion =
+            p.with_errors ? bv_bound_on_distortion(a, at->y, p.orbit, average) : 0;
         average->kepler_time = average->time.net / average->period;
         average->constant_structure = true;
         grid->periodic_of = average->time.net;

@@ -53,14 +53,22 @@ void bv_average_orbit(const bv_averager *a, int k, const bv_slow_state *at, bv_a
 #define bv_find_pericentre BV_BUILT(bv_find_pericentre)
 void bv_find_pericentre(const bv_averager *a, const double *y, bv_orbit_average *average);
 
-/* Chooses, from the present average, whether the next step needs the second pass. True if that is a
- * change. */
-#define bv_choose_order BV_BUILT(bv_choose_order)
-bool bv_choose_order(const bv_averager *a);
-
 /* Puts the bodies of an orbit in the batch at a node, about their barycentre. Their masses must be
  * there already. Gives the second from the first. */
 #define bv_place_at_node BV_BUILT(bv_place_at_node)
 bv_phase bv_place_at_node(const bv_averager *a, int k, triple pole, const bv_node *node);
+
+/* ---- order.c ---- */
+
+/* How far the forces bend the orbit, at most. A steady loss of mass is left out of this, since its
+ * error at first order is only the square of its share in a radian. */
+#define bv_bound_on_distortion BV_BUILT(bv_bound_on_distortion)
+double bv_bound_on_distortion(const bv_averager *a, const double *y, const bv_mean_orbit *orbit,
+                              const bv_orbit_average *average);
+
+/* Chooses, from the present average, whether the next step needs the second pass. True if that is a
+ * change. */
+#define bv_choose_order BV_BUILT(bv_choose_order)
+bool bv_choose_order(const bv_averager *a);
 
 #endif

@@ -101,6 +101,7 @@ static estimate first_zero(const bv_step_boundaries *step, const bv_average *end
  * should end, and narrows the `bracket` of the margin meanwhile. */
 static double follow_boundary(search *s, estimate from, double farthest, bv_bracket *bracket)
 {
+    BV_ASSUME(from.boundary >= 0);
     double x = from.zero, slope = from.slope, last_x = 0, last = 0;
     for (int k = 0; k < MOST_SECANTS && x > bracket->low && x < farthest; k++) {
         const double margin = margin_at(s, x);

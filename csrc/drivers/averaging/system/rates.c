@@ -146,6 +146,7 @@ static void find_boundaries(const bv_averager *a, const bv_slow_state *at, bv_av
             farthest += found->orbit[k].farthest;
         found->limit = bv_min(found->limit, 1 - farthest / sim->set.exit_max_distance);
     }
+    watch(found, found->limit);
 }
 
 bool bv_average_orbits(const bv_averager *a, const bv_slow_state *at, bv_average *found)
