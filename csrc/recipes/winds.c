@@ -1,145 +1,16 @@
-/* Stellar winds. `hurley` is Hurley, Pols & Tout (2000), section 7.1: the strongest of several
- * laws, and an eruptive wind for luminous blue variables (LBVs). `vink` and `merritt` replace those
- * for hot stars and helium stars. Rates in this file are in Msun/yr, but for those of the recipes.
- */
-#include <float.h>
-
+/* Stellar winds. `hurley` is Hurley, Pols & Tout (2000), section 7.1: the laws of cool_winds.c, and
+ * an eruptive wind for luminous blue variables (LBVs). `vink` and `merritt` replace those for hot
+ * stars and helium stars. Rates in this file are in Msun/yr, but for those of the recipes. */
+#include "recipes/cool_winds.h"
 #include "recipes/recipes.h"
+#include "recipes/wind_jumps.h"
 
-/* Some laws jump, and the stronger wind can drive a star back across the jump, which leaves it no
- * solution. So each jump is a straight line over this range to either side, in the logarithm of the
- * temperature, luminosity or radius. A star that is driven back settles on that line, at the rate
- * that keeps it there. */
-#define BLEND 0.01
-
-/* The cool laws, and the zones about a jump. */
-enum { NO_WIND, LUMINOUS_ONSET, LUMINOUS, PULSATION, SUPERWIND, REIMERS, WOLF_RAYET, WIND_LAWS };
-enum { BELOW_JUMP, IN_JUMP, ABOVE_JUMP };
-
-_Static_assert((int)WIND_LAWS == (int)BV_WIND_REGIME_VALUES,
-               "a state can name each law, and no more");
-
-#define HELIUM_WIND_FACTOR 0.5 /* of `hurley`, as in its authors' program */
 #define HOT_WIND_TEMPERATURE 12500.0
 #define BISTABILITY_TEMPERATURE 25000.0
 #define LBV_LUMINOSITY 6e5
 #define LBV_RATE 1.5e-4
 
-/* The wind of pulsations grows exponentially, and is continued to this multiple of its cap. */
-#define MAX_PULSATION_OVERSHOOT 30.0
-
-/* Of a law and its partner, the weaker holds; of those that hold, the strongest blows. */
-static const int partner[WIND_LAWS] = {NO_WIND,   LUMINOUS, LUMINOUS_ONSET, SUPERWIND,
-                                       PULSATION, REIMERS,  WOLF_RAYET};
-#define ABSENT (-HUGE_VAL)
-
-/* ---- Regimes ---- */
-
-static int regime_of(const bv_star *star, int regime)
-{
-    return (int)star->state.wind_regime[regime];
-}
-
-/* Zone i of x lies between edges i - 1 and i. A zone past the last is left by another recipe. */
-static void bound_zone(const bv_star *star, int regime, double x, const double *edges,
-                       int last_zone, double *values)
-{
-    const int zone = regime_of(star, regime);
-    double *own = values + 2 * (ptrdiff_t)regime;
-    if (zone < last_zone)
-        own[0] = edges[zone] - x;
-    if (zone > 0)
-        own[1] = zone > last_zone ? -1 : x - edges[zone - 1] + HYSTERESIS;
-}
-
-static void bound_jump(const bv_star *star, int regime, double past_jump, double *values)
-{
-    bound_zone(star, regime, past_jump, (double[]){-BLEND, BLEND}, ABOVE_JUMP, values);
-}
-
-static double blend(double below, double above, double past_jump)
-{
-    return greater(0, mix(below, above, 0.5 + past_jump / (2 * BLEND)));
-}
-
-/* The rate of one law below a jump, and of another above it. */
-static double across_jump(const bv_star *star, const bv_structure *s, int regime, double past_jump,
-                          bv_star_law *below, bv_star_law *above)
-{
-    const int zone = regime_of(star, regime);
-    if (zone == IN_JUMP)
-        return blend(below(star, s), above(star, s), past_jump);
-    return (zone == BELOW_JUMP ? below : above)(star, s);
-}
-
 /* ---- Hurley, Pols & Tout ---- */
-
-static double wolf_rayet_rate(const bv_structure *s)
-{
-    return 1e-13 * s->luminosity * sqrt(s->luminosity);
-}
-
-/* Vassiliadis & Wood (1993, ApJ 413, 641), by the Mira period in days. */
-static double pulsation_rate(const bv_structure *s)
-{
-    const double period = lesser(2000, exp(-2.07 * LN_10 - 0.9 * s->ln_mass + 1.94 * s->ln_radius));
-    return exp(LN_10 * (-11.4 + 0.0125 * (period - 100 * greater(s->mass - 2.5, 0))));
-}
-
-static void cool_laws(const bv_star *star, const bv_structure *s, double rate[WIND_LAWS])
-{
-    const double eta = star->recipes.physics.reimers_eta;
-    for (int law = 0; law < WIND_LAWS; law++)
-        rate[law] = law == NO_WIND ? 0 : ABSENT;
-    if (s->type < BV_HELIUM_MAIN_SEQUENCE) {
-        /* Nieuwenhuijzen & de Jager (1990, A&A 231, 134), from 4000 Lsun and in full from 4500. */
-        rate[LUMINOUS] = 9.6e-15 * exp(0.81 * s->ln_radius + 1.24 * s->ln_luminosity +
-                                       0.16 * s->ln_mass + 0.5 * LN_10 * star->z.zeta);
-        rate[LUMINOUS_ONSET] = rate[LUMINOUS] * (s->luminosity - 4000) / 500;
-    } else {
-        rate[WOLF_RAYET] = HELIUM_WIND_FACTOR * wolf_rayet_rate(s);
-    }
-    if (s->type >= BV_HERTZSPRUNG_GAP && eta > 0)
-        rate[REIMERS] = 4e-13 * eta * s->radius * s->luminosity / s->mass;
-    if (bv_is_on_agb(s->type)) {
-        rate[SUPERWIND] = 1.36e-9 * s->luminosity;
-        rate[PULSATION] = lesser(pulsation_rate(s), MAX_PULSATION_OVERSHOOT * rate[SUPERWIND]);
-    }
-    if (bv_is_hydrogen_giant(s->type))
-        rate[WOLF_RAYET] = wolf_rayet_rate(s) * lesser(1 - s->thickness, 2);
-}
-
-/* The strongest law that holds, leaving out `skipped` and its partner; WIND_LAWS if there is none.
- */
-static int strongest(const double rate[WIND_LAWS], int skipped)
-{
-    int best = WIND_LAWS;
-    double most = ABSENT;
-    for (int law = 0; law < WIND_LAWS; law++) {
-        const bool holds = rate[law] <= rate[partner[law]];
-        if (holds && law != skipped && partner[law] != skipped && rate[law] > most) {
-            best = law;
-            most = rate[law];
-        }
-    }
-    return best;
-}
-
-static int strongest_law(const bv_star *star, const bv_structure *s)
-{
-    double rate[WIND_LAWS];
-    cool_laws(star, s, rate);
-    return strongest(rate, WIND_LAWS);
-}
-
-static double cool_rate(const bv_star *star, const bv_structure *s)
-{
-    if (regime_of(star, BV_STRONGEST_LAW) == NO_WIND)
-        return 0;
-    double rate[WIND_LAWS];
-    cool_laws(star, s, rate);
-    return greater(0, rate[regime_of(star, BV_STRONGEST_LAW)]);
-}
 
 /* The logarithm of 1e-5 R sqrt(L), which is 1 at the limit of Humphreys & Davidson (1994). */
 static double ln_lbv_extent(const bv_structure *s)
@@ -156,31 +27,7 @@ static double eruptive_rate(const bv_structure *s)
 
 static double hurley(const bv_star *star, const bv_structure *s)
 {
-    return YEARS_PER_MYR * (cool_rate(star, s) + eruptive_rate(s));
-}
-
-static double lead(double a, double b, double scale)
-{
-    return (a - b) / (fabs(a) + fabs(b) + scale + DBL_MIN) + HYSTERESIS;
-}
-
-/* The law that is held must stay stronger than its rivals, and weaker than its partner. */
-static void bound_cool_laws(const bv_star *star, const bv_structure *s, double *values)
-{
-    const int held = regime_of(star, BV_STRONGEST_LAW);
-    double rate[WIND_LAWS];
-    cool_laws(star, s, rate);
-    if (rate[held] == ABSENT) {
-        values[0] = -1; /* the recipes have changed */
-        return;
-    }
-    /* A law that rises through zero is measured against the one that it leads to. */
-    const double scale = greater(0, rate[LUMINOUS]);
-    const int rival = strongest(rate, held);
-    if (rival < WIND_LAWS)
-        values[0] = lead(rate[held], rate[rival], scale);
-    if (partner[held] != held)
-        values[1] = lead(rate[partner[held]], rate[held], 0);
+    return YEARS_PER_MYR * (bv_cool_wind(star, s) + eruptive_rate(s));
 }
 
 /* ---- The fits of Vink, de Koter & Lamers (2001, A&A 369, 574) ---- */
@@ -222,9 +69,9 @@ static double steady_rate(const bv_star *star, const bv_structure *s)
 {
     switch (regime_of(star, TEMPERATURE_ZONE)) {
     case COOL:
-        return cool_rate(star, s);
+        return bv_cool_wind(star, s);
     case COOL_TO_WARM:
-        return blend(cool_rate(star, s), warm_rate(star, s),
+        return blend(bv_cool_wind(star, s), warm_rate(star, s),
                      s->ln_temperature - log(HOT_WIND_TEMPERATURE));
     case WARM:
         return warm_rate(star, s);
@@ -271,7 +118,7 @@ static void bound_vink(const bv_star *star, const bv_structure *s, double *value
     bound_zone(star, TEMPERATURE_ZONE, s->ln_temperature,
                (double[]){warm - BLEND, warm + BLEND, hot - BLEND, hot + BLEND}, HOT, values);
     if (regime_of(star, TEMPERATURE_ZONE) < WARM)
-        bound_cool_laws(star, s, values);
+        bv_bound_cool_laws(star, s, values);
 }
 
 /* ---- Merritt et al. (2025) ---- */
@@ -305,7 +152,7 @@ static bool is_supergiant(const bv_star *star, const bv_structure *s)
 static double cool_merritt(const bv_star *star, const bv_structure *s)
 {
     if (!is_supergiant(star, s))
-        return cool_rate(star, s);
+        return bv_cool_wind(star, s);
     return exp(LN_10 * (-20.63 - 0.16 * mass_at_birth(star, s)) + 3.47 * s->ln_luminosity);
 }
 
@@ -389,7 +236,7 @@ static void bound_merritt(const bv_star *star, const bv_structure *s, double *va
     if (bv_is_helium_star(s->type))
         return;
     if (regime_of(star, LINE_DRIVING) != ABOVE_JUMP && !is_supergiant(star, s))
-        bound_cool_laws(star, s, values);
+        bv_bound_cool_laws(star, s, values);
     if (regime_of(star, LINE_DRIVING) == BELOW_JUMP)
         return;
     bound_jump(star, SECOND_JUMP, past_jump_of(star, s, SECOND_JUMP), values);
@@ -403,14 +250,14 @@ const bv_recipe bv_wind_recipes[] = {
                         "Belczynski et al. 2010, ApJ 714, 1217; Vink, de Koter & Lamers 2001, A&A "
                         "369, 574",
                         "reimers_eta"},
-                       .wind = {vink, VINK_REGIMES, bound_vink, strongest_law}},
+                       .wind = {vink, VINK_REGIMES, bound_vink, bv_strongest_cool_law}},
     [BV_WINDS_HURLEY] = {{"hurley", "the winds of SSE", "Hurley, Pols & Tout 2000, MNRAS 315, 543",
                           "reimers_eta"},
-                         .wind = {hurley, 1, bound_cool_laws, strongest_law}},
+                         .wind = {hurley, 1, bv_bound_cool_laws, bv_strongest_cool_law}},
     {{"merritt", "weaker winds of hot stars, red supergiants and helium stars",
       "Merritt et al. 2025, arXiv:2507.17052; Vink & Sander 2021, MNRAS 504, 2051; Decin et al. "
       "2024, A&A 681, A17; Vink 2017, A&A 607, L8; Sander & Vink 2020, MNRAS 499, 873; Sander et "
       "al. 2023, A&A 670, A83",
       "reimers_eta"},
-     .wind = {merritt, MERRITT_REGIMES, bound_merritt, strongest_law}},
+     .wind = {merritt, MERRITT_REGIMES, bound_merritt, bv_strongest_cool_law}},
     BV_END_OF_RECIPES};
