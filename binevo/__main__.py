@@ -15,7 +15,7 @@ from ._births_command import add_births_options, run_births
 from ._demo import report
 from ._physics_options import add_physics, flags, help_for, physics_from
 from ._plots.files import checked_format, save_figure
-from ._population_commands import add_commands, numbers_in, words_in, write_aligned
+from ._population_commands import add_commands, add_outputs, numbers_in, outputs_from, write_aligned
 from ._sim.catalogue import LIFE_ARGUMENTS
 
 # A kick's components are given as three numbers after its own option.
@@ -46,9 +46,7 @@ def _evolve(options: argparse.Namespace) -> int:
         if isinstance(given[name], list):
             kick = numbers_in(given[name], f"--{name}")
             given[name] = kick[0] if len(kick) == 1 else kick
-    names = options.columns and words_in(options.columns)
-    given |= {"columns": "all" if names == ["all"] else names}
-    given |= {"at": options.at and numbers_in(options.at, "--at")}
+    given |= outputs_from(options)
     life = evolve(**given, physics=physics_from(options), tolerance=options.tolerance)
     print(life, flush=True)
     if options.columns:
@@ -88,8 +86,7 @@ def _parser() -> argparse.ArgumentParser:
 
     one = command("evolve", _evolve, "follow a star, a binary or a triple, and list its events")
     _add_birth(one)
-    one.add_argument("--columns", nargs="+", metavar="NAME", help="more columns, or all")
-    one.add_argument("--at", nargs="+", metavar="AGE", help="ages of snapshots, in Myr")
+    add_outputs(one)
     one.add_argument("--plot", metavar="PATH", help="draw the life, as .png, .pdf or .svg")
     add_physics(one)
 
@@ -97,7 +94,7 @@ def _parser() -> argparse.ArgumentParser:
     add_births_options(births)
     add_physics(births)
 
-    add_commands(command, add_physics, physics_from)
+    add_commands(command)
     command("recipes", _printing(recipes), "list the choices of the physics, with their sources")
     command("columns", _printing(columns), "list the columns that a life can have")
 

@@ -28,7 +28,11 @@ def help_for(meaning: str, unit: str, default: object) -> str:
 
 def _number_or(*names: str) -> Callable[[str], Any]:
     def value(word: str) -> Any:
-        return word.lower() if word.lower() in names else float(word)
+        try:
+            return word.lower() if word.lower() in names else float(word)
+        except ValueError:
+            wanted = " or ".join(["a number", *names])
+            raise argparse.ArgumentTypeError(f"give {wanted}, not {word!r}") from None
 
     return value
 
@@ -37,7 +41,12 @@ def _stability(word: str) -> Any:
     """A recipe's name, or ratios by type, as in 3=1.2,4=2."""
     if "=" not in word:
         return word.lower()
-    return {int(kind): float(q) for kind, q in (part.split("=") for part in word.split(","))}
+    try:
+        return {int(kind): float(q) for kind, q in (part.split("=") for part in word.split(","))}
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"give the ratios by the donor's type, as in 3=1.2,4=2, not {word!r}"
+        ) from None
 
 
 def _how_to_read(field: str) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from ._base.system import cores, optional, replacing
 from ._births import distributions
 from ._births.sampling import sample_binaries, sample_triples
 from ._lives.columns import Columns
+from ._physics_options import add_physics, flags, physics_from
 from ._plots.files import checked_format, save_figure
 from ._plots.population import POPULATION_SIZE
 from ._plots.stars import LIFE_SIZE
@@ -29,6 +30,8 @@ Options = argparse.Namespace
 Command = Callable[[str, Callable[..., int], str], argparse.ArgumentParser]
 
 _SHOWN_FAILURES = 10
+# Names that promise what CSV is not.
+_OTHER_FORMATS = (".fits", ".fit", ".ecsv", ".vot", ".h5", ".hdf5", ".npy", ".npz", ".xlsx", ".gz")
 _RANGE: dict[str, Any] = {"type": float, "nargs": 2, "metavar": ("LOW", "HIGH")}
 _NUMBER: dict[str, Any] = {"type": float, "metavar": "X"}
 # The keywords of sample_triples, each with its meaning and how it is read.
@@ -52,12 +55,8 @@ _SAMPLING: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
-def add_commands(
-    command: Command,
-    add_physics: Callable[[argparse.ArgumentParser], None],
-    physics_of: Callable[[Options], Any],
-) -> None:
-    """Add them with `command`. The other two add the options of `Physics`, and read them."""
+def add_commands(command: Command) -> None:
+    """Add each with `command`, which takes its name, its function and its purpose."""
     draw = command("sample", _sample, "draw a table of binaries or triples")
     draw.add_argument("n", type=int, help="number of rows")
     draw.add_argument("--triples", action="store_true", help="draw stable triples")
@@ -65,19 +64,13 @@ def add_commands(
     for name, (meaning, kind) in _SAMPLING.items():
         default = usual[name].default
         text = meaning if default is None or default is False else f"{meaning} ({default})"
-        flags = dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}"])
-        draw.add_argument(*flags, help=text, default=None, **kind)
+        draw.add_argument(*flags(name), help=text, default=None, **kind)
 
-    many = command(
-        "population",
-        lambda options: _population(options, physics_of(options)),
-        "follow each row of a table; rerun it to resume",
-    )
+    many = command("population", _population, "follow each row of a table; rerun it to resume")
     many.add_argument("table", help="a file or a folder, with the options of evolve as its columns")
     many.add_argument("--out", required=True, metavar="FOLDER", help="for the tables, as Parquet")
     many.add_argument("--threads", type=int, default=cores(), metavar="N", help="(all cores)")
-    many.add_argument("--columns", nargs="+", metavar="NAME", help="more columns, or all")
-    many.add_argument("--at", nargs="+", metavar="AGE", help="ages of snapshots, in Myr")
+    add_outputs(many)
     many.add_argument("--timeout", type=float, metavar="SECONDS", help="of CPU, for each row")
     add_physics(many)
 
@@ -90,13 +83,17 @@ def add_commands(
         parser.add_argument("folder", help="the output of binevo population")
     life.add_argument("row", type=int, help="its number, from 0")
     rates.add_argument("--redshifts", nargs="+", default=["0"], metavar="Z", help="(0)")
-    flags = dict.fromkeys(["--star-formation", "--star_formation"])
     rates.add_argument(
-        *flags, default="madau_fragos", metavar="NAME", help="or van_son (%(default)s)"
+        *flags("star_formation"),
+        default="madau_fragos",
+        metavar="NAME",
+        help="or van_son (%(default)s)",
     )
     rates.add_argument("--by-row", action="store_true", help="a line for each merger")
     for parser in (draw, channels, rates):
-        parser.add_argument("--out", metavar="PATH", help="write the table, as CSV or .parquet")
+        parser.add_argument(
+            "--out", type=_table_path, metavar="PATH", help="write the table, as CSV or .parquet"
+        )
     for parser, what in [
         (many, "channels and ends"),
         (channels, "channels and ends"),
@@ -107,14 +104,35 @@ def add_commands(
         )
 
 
-def words_in(given: Iterable[str]) -> list[str]:
+def _table_path(path: str) -> str:
+    if path.lower().endswith(_OTHER_FORMATS):
+        raise argparse.ArgumentTypeError(f"name a .csv or a .parquet file, not {path!r}")
+    return path
+
+
+def add_outputs(parser: argparse.ArgumentParser) -> None:
+    """Add the options for more columns and for snapshots."""
+    parser.add_argument("--columns", nargs="+", metavar="NAME", help="more columns, or all")
+    parser.add_argument("--at", nargs="+", metavar="AGE", help="ages of snapshots, in Myr")
+
+
+def outputs_from(options: Options) -> dict[str, Any]:
+    """The arguments `columns` and `at` that those options give."""
+    names = options.columns and _words_in(options.columns)
+    return {
+        "columns": "all" if names and "all" in names else names,
+        "at": options.at and numbers_in(options.at, "--at"),
+    }
+
+
+def _words_in(given: Iterable[str]) -> list[str]:
     """A list may have spaces or commas between its items."""
     return [word for words in given for word in words.replace(",", " ").split()]
 
 
 def numbers_in(given: Iterable[str], flag: str) -> list[float]:
     try:
-        return [float(word) for word in words_in(given)]
+        return [float(word) for word in _words_in(given)]
     except ValueError:
         raise ParameterError(f"{flag} takes numbers, not {' '.join(given)!r}.") from None
 
@@ -130,13 +148,12 @@ def _sample(options: Options) -> int:
     return 0
 
 
-def _population(options: Options, physics: Any) -> int:
+def _population(options: Options) -> int:
+    physics = physics_from(options)
     if options.threads < 1:
         raise ParameterError(f"--threads must be at least 1, not {options.threads}.")
     _check_plot(options)
-    names = options.columns and words_in(options.columns)
-    asked = {"columns": "all" if names == ["all"] else names, "timeout": options.timeout}
-    asked |= {"at": options.at and numbers_in(options.at, "--at"), "tolerance": options.tolerance}
+    asked = outputs_from(options) | {"timeout": options.timeout, "tolerance": options.tolerance}
     try:
         with ThreadPoolExecutor(options.threads) as pool:
             population = evolve_population(options.table, physics, pool, options.out, **asked)

@@ -191,3 +191,13 @@ def test_the_command_takes_the_same(capsys):
     assert [line.split()[-1] for line in snapshots] == ["v1", "0", "50"]
     assert main(["columns"]) == 0
     assert "merger_time" in capsys.readouterr().out
+
+
+def test_a_column_without_its_star_says_so():
+    with pytest.raises(binevo.ParameterError, match="as in 'Teff1'"):
+        evolve(1, columns=["Teff"])
+
+
+def test_the_title_keeps_the_components_of_a_kick_in_order():
+    title = str(evolve(20, age=0, kick1=(0, -100, 0)))
+    assert "kick1_x = 0 km/s, kick1_y = -100 km/s, kick1_z = 0 km/s, Z" in title

@@ -106,6 +106,7 @@ def test_only_the_recipes_in_use_are_cited():
         ({"stripped_kick_sigma": -1}, "stripped_kick_sigma must lie in"),
         ({"stability": {13: 1}}, "donor's, 0 to 12"),
         ({"stability": {3: -1}}, "type 3 in stability"),
+        ({"gap_donors_survive": "no"}, "gap_donors_survive must be True or False"),
         ({"braking": print}, "braking"),
         ({"kick": "disberg"}, "kicks"),
     ],
@@ -113,6 +114,39 @@ def test_only_the_recipes_in_use_are_cited():
 def test_a_bad_field_is_named(fields, cause):
     with pytest.raises(ParameterError, match=cause):
         Physics(**fields)
+
+
+@pytest.mark.parametrize(
+    ("preset", "parameter", "field", "reader"),
+    [
+        ("2026", {"kick_sigma": 0}, "kicks", "maxwellian"),
+        ("bse", {"max_kick": 1000}, "kicks", "disberg"),
+        ("bse", {"recombination": 1}, "lambda_ce", "claeys"),
+        ("2026", {"convection_mixing": 4}, "remnants", "fryer22"),
+        ("bse", {"pulsation_shift": 5}, "pair_instability", "renzo"),
+    ],
+)
+def test_a_parameter_of_another_recipe_warns(preset, parameter, field, reader):
+    advice = f"{next(iter(parameter))}=.* does not change {field}=.* give {field}='{reader}'"
+    with pytest.warns(binevo.BinevoWarning, match=advice):
+        evolve(1, age=1, physics=Physics.preset(preset, **parameter))
+    with pytest.warns(binevo.BinevoWarning, match=advice):
+        binevo.evolve_population({"m1": [1, 2], "age": 1} | parameter, preset, progress=False)
+    evolve(1, age=1, physics=Physics.preset(preset, **parameter, **{field: reader}))
+
+
+@pytest.mark.parametrize(
+    ("command", "advice"),
+    [
+        ("evolve --m1 1 --lambda-ce clays", "give a number or claeys, not 'clays'"),
+        ("evolve --m1 1 --stability 3=x", "as in 3=1.2,4=2"),
+        ("sample 2 --out births.fits", "name a .csv or a .parquet file"),
+    ],
+)
+def test_a_bad_option_says_what_to_give(command, advice, capsys):
+    with pytest.raises(SystemExit):
+        main(command.split())
+    assert advice in capsys.readouterr().err
 
 
 def test_an_unknown_preset_is_refused():

@@ -80,7 +80,7 @@ ROWS = [
     {"age2": 10.0, "tolerance": 1e-6},
     {"m1": 2.0, "type1": 3, "core_mass1": 0.3, "P": 1e4},
     {"winds": None, "tides": False, "seed": 2**53 - 1},
-    {"physics": "2026", "kick_sigma": 10.0, "stability": {1: 2.0}},
+    {"physics": "2026", "kick_sigma": 10.0, "kicks": "giacobbo", "stability": {1: 2.0}},
 ]
 
 

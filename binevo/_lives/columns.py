@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.errors import MissingPackageError, ParameterTypeError
+from .._base.errors import MissingPackageError, ParameterTypeError, UnknownNameError
 from .._base.listing import Listing, aligned
 from .._base.system import optional
 from .._base.values import Array
@@ -83,6 +83,12 @@ def _of_life(names: Iterable[str], triple: bool) -> tuple[str, ...]:
     return tuple(name for name in names if triple or COLUMNS[name].stars < 3)
 
 
+def _checked_name(name: Any) -> str:
+    if isinstance(name, str) and name not in COLUMNS and f"{name}1" in COLUMNS:
+        raise UnknownNameError(f"Unknown column {name!r}. Add the star's number, as in '{name}1'.")
+    return COLUMNS[name].name
+
+
 def chosen(names: Any, triple: bool) -> tuple[str, ...]:
     """The columns besides the usual ones: for None, "all", a name, or several."""
     if names is None:
@@ -91,7 +97,7 @@ def chosen(names: Any, triple: bool) -> tuple[str, ...]:
         names = _of_life(COLUMNS, triple) if names == "all" else [names]
     if not isinstance(names, Iterable):
         raise ParameterTypeError(f'columns must be a list of names, or "all", not {names!r}.')
-    found = dict.fromkeys(COLUMNS[name].name for name in names)
+    found = dict.fromkeys(map(_checked_name, names))
     return tuple(name for name in found if name not in _of_life(USUAL, triple))
 
 

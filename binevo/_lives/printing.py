@@ -25,8 +25,11 @@ _FORMATS = {"e": ".3f", "e_out": ".3f", "inc": ".1f"}
 def title(birth: Mapping[str, float], physics: Physics) -> str:
     """The stars as they started, and their physics, in one line."""
     names = [name for name in UNITS if name not in ("age", "Z") and not name.startswith("type")]
-    shown = [name for name in [*names, "Z"] if abs(birth.get(name, 0)) > 0]
-    shown += [name for name in names if name.startswith("kick") and birth.get(name) == 0]
+    shown = [
+        name
+        for name in [*names, "Z"]
+        if abs(birth.get(name, 0)) > 0 or (name.startswith("kick") and birth.get(name) == 0)
+    ]
     parts = [f"{name} = {birth[name]:.6g} {UNITS[name].replace('day', 'days')}" for name in shown]
     return ", ".join([*map(str.rstrip, parts), f"physics = {physics_in_words(physics)}"])
 

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from .._base.errors import ParameterError, ParameterTypeError, unknown
+from .._base.errors import ParameterError, ParameterTypeError, unknown, warn
 from .._base.units import SOLAR
 from .._base.values import choice, number, switch
 from .._native import lib
@@ -29,6 +29,14 @@ _DONORS = tuple(int(name.removeprefix(RATIO)) for name in PHYSICS if name.starts
 _LIMITS = {
     name: (lib.bv_physics_params()[k].min, lib.bv_physics_params()[k].max)
     for k, name in enumerate(PHYSICS)
+}
+# The parameters that only some recipes of a field read, each with that field and those recipes.
+_READERS = {
+    parameter: (field, [r.name for r in family if parameter in r.parameters])
+    for field, family in CHOICES.items()
+    for recipe in family
+    for parameter in recipe.parameters
+    if any(parameter not in r.parameters for r in family if r.name or c_field(field) != field)
 }
 
 
@@ -62,6 +70,10 @@ def _checked_number(field: str, value: Any, what: str) -> float:
     if value is None and entry.default is None:
         return math.nan
     if entry.type == "switch":
+        if value is None or isinstance(value, str):
+            raise ParameterTypeError(
+                f"{what} must be True or False, or the number 1 or 0, not {value!r}."
+            )
         return switch(value, what)
     result = number(value, what, entry.unit, SOLAR)
     low, high = _LIMITS[field]
@@ -295,9 +307,21 @@ def read_physics(engine: Engine) -> Physics:
     return Physics(**{f: _decode(f, values, functions.get(f, missing(f, "f"))) for f in FIELDS})
 
 
+def _warn_of_unread(physics: Physics) -> None:
+    """Warn of each parameter that was changed for a recipe other than the chosen one."""
+    for parameter, (field, readers) in _READERS.items():
+        value, chosen = getattr(physics, parameter), getattr(physics, field)
+        if value != DEFAULTS[parameter] and chosen not in readers:
+            warn(
+                f"{parameter}={value:g} does not change {field}={_shown(chosen)}. For it to count, "
+                f"give {field}={' or '.join(map(repr, readers))}."
+            )
+
+
 def write_physics(engine: Engine, physics: object) -> None:
     """Give a simulation its physics. A field that stays the same is not touched."""
     physics = checked_physics(physics)
+    _warn_of_unread(physics)
     values, functions = dict(_C_DEFAULTS), dict[str, Callable[..., Any]]()
     for field, default in DEFAULTS.items():
         if (value := getattr(physics, field)) is not default and value != default:
