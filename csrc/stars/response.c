@@ -49,8 +49,9 @@ double bv_relaxation_rate(const bv_structure *s)
     return 1 / (bv_thermal_time(s) / RELAXATIONS_IN_THERMAL_TIME + dynamical_time);
 }
 
-/* Soberman, Phinney & van den Heuvel (1997, A&A 327, 620). */
-double bv_convective_exponent(double core_share)
+/* The adiabatic exponent of a convective envelope about a core that has this share of the mass
+ * (Soberman, Phinney & van den Heuvel 1997, A&A 327, 620). */
+static double convective_exponent(double core_share)
 {
     const double c = lesser(core_share, MOST_CORE_SHARE), envelope6 = square(cube(1 - c));
     return 2 * c / (3 * (1 - c)) - (1 - c) / (3 * (1 + 2 * c)) - 0.03 * c +
@@ -71,7 +72,7 @@ double bv_adiabatic_exponent(const bv_structure *s)
 {
     if (!bv_is_hydrogen_rich(s->type))
         return s->type == BV_HELIUM_MAIN_SEQUENCE ? HELIUM_DWARF_EXPONENT : HELIUM_GIANT_EXPONENT;
-    const double convective = bv_convective_exponent(s->core_mass / s->mass);
+    const double convective = convective_exponent(s->core_mass / s->mass);
     const double envelope = s->mass - s->core_mass;
     double share = envelope > 0 ? lesser(s->convective_mass / envelope, 1) : 1;
     if (s->type <= BV_MAIN_SEQUENCE && s->mass < BV_FULLY_CONVECTIVE_MASS)

@@ -17,7 +17,4 @@ double bv_relaxation_rate(const bv_structure *s);
 /* d ln R / d ln M of a star that gives or gains mass too fast for heat to flow. */
 double bv_adiabatic_exponent(const bv_structure *s);
 
-/* The same for a convective envelope about a core that has this share of the mass. */
-double bv_convective_exponent(double core_share);
-
 #endif
