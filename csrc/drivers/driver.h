@@ -31,6 +31,10 @@ typedef struct {
 #define bv_averaging BV_BUILT(bv_averaging)
 extern const bv_driver bv_ias15, bv_whfast, bv_averaging;
 
+/* For a run that will not go on: brings even the smallest of the mean rates to the tolerance. */
+#define bv_sharpen_mean_rates BV_BUILT(bv_sharpen_mean_rates)
+bv_status bv_sharpen_mean_rates(bv_sim *sim, bool *finite);
+
 /* The mean rate of one of the effects' variables, once averaging has begun. */
 #define bv_mean_rate_of BV_BUILT(bv_mean_rate_of)
 double bv_mean_rate_of(const bv_sim *sim, int variable);

@@ -211,6 +211,22 @@ def test_an_eccentric_episode_has_one_start(birth, starts):
     assert len(begun) == len(stages) == starts
 
 
+@pytest.mark.parametrize("age", [211.5, 212.5])
+def test_the_rate_of_eccentric_transfer_is_that_of_the_donors_mass(age):
+    """Nearly all of it flows in a spike at pericentre, which a coarse quadrature would misjudge."""
+    life = evolve(
+        **{"m1": 12.7, "m2": 3.71, "P": 710, "e": 0.21},
+        physics=Physics(circularise=False),
+        age=age + 0.01,
+        at=[age - 0.005, age, age + 0.005],
+        columns=["transfer_rate2", "wind_rate2"],
+    )
+    before, now, after = (row for _, row in life.snapshots.iterrows())
+    assert now["e"] > 0.7
+    lost = (before["m2"] - after["m2"]) / 1e4
+    assert now["transfer_rate2"] + now["wind_rate2"] == pytest.approx(lost, rel=0.03)
+
+
 def test_no_mass_is_made_at_the_onset_of_overflow():
     physics = Physics(braking="rappaport", convective_damping="linear", stability="neijssel")
     for m1 in np.linspace(0.45, 0.65, 9):

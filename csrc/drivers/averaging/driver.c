@@ -248,6 +248,14 @@ static bv_status observe(bv_sim *sim)
     return BV_OK;
 }
 
+/* A quadrature leaves out what would not show in one step, so the step is made endless. */
+bv_status bv_sharpen_mean_rates(bv_sim *sim, bool *finite)
+{
+    bv_averager *a = bv_averager_of(sim);
+    a->mean->step = bv_first_period(a, &a->now) / DBL_EPSILON;
+    return bv_refine_quadratures(a, a->mean->y, 0, false, &a->now, finite);
+}
+
 double bv_mean_rate_of(const bv_sim *sim, int variable)
 {
     const bv_averager *a = bv_averager_of(sim);

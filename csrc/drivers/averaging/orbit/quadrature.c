@@ -216,6 +216,8 @@ double bv_quadrature_error(const bv_averager *a, int k, const double *y, const b
     for (int q = 0; q < a->elements; q++) {
         const bv_sums *sums = &average->sums[q];
         const double scale = bv_scale_of(a, y, found, q);
+        if (isinf(scale)) /* a tally */
+            continue;
         if (q < a->spins || q >= a->variables) {
             worst = bv_max(worst, fabs(sums->alternating - cancelled * sums->net) /
                                       allowed_alternation(tolerance, sums->gross, unseen * scale));
