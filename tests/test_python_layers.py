@@ -24,7 +24,8 @@ LAYERS = [
     {"_search"},
     {"_pickles"},
     {""},
-    {"_demo", "_physics_options", "_population_commands"},
+    {"_demo", "_physics_options"},
+    {"_population_commands"},
     {"_births_command"},
     {"__main__"},
 ]
