@@ -31,9 +31,15 @@ typedef struct {
 #define bv_averaging BV_BUILT(bv_averaging)
 extern const bv_driver bv_ias15, bv_whfast, bv_averaging;
 
-/* For a run that will not go on: brings even the smallest of the mean rates to the tolerance. */
+/* Whether the last step left out the slight bending of a lone orbit. */
+#define bv_averages_in_one_pass BV_BUILT(bv_averages_in_one_pass)
+bool bv_averages_in_one_pass(const bv_sim *sim);
+
+/* For a run that will not go on: brings even the smallest of the mean rates to the tolerance. The
+ * bending may be a donor's scale height, so its rate is right only by the kind of average that has
+ * brought it there. */
 #define bv_sharpen_mean_rates BV_BUILT(bv_sharpen_mean_rates)
-bv_status bv_sharpen_mean_rates(bv_sim *sim, bool *finite);
+bv_status bv_sharpen_mean_rates(bv_sim *sim, bool in_one_pass, bool *finite);
 
 /* The mean rate of one of the effects' variables, once averaging has begun. */
 #define bv_mean_rate_of BV_BUILT(bv_mean_rate_of)

@@ -4,6 +4,7 @@
 bv_status bv_find_mean_rates(bv_sim *sim)
 {
     const char *refusal = "there is no orbit";
+    const bool in_one_pass = bv_averages_in_one_pass(sim);
     bv_mark_changed(sim);
     BV_TRY(bv_make_plan(sim, NULL));
     sim->progress.averaging = BV_AVERAGING_ORBITS;
@@ -11,7 +12,7 @@ bv_status bv_find_mean_rates(bv_sim *sim)
         BV_TRY(bv_averaging.begin(sim, &refusal));
     bool averaged = !refusal;
     if (averaged)
-        BV_TRY(bv_sharpen_mean_rates(sim, &averaged));
+        BV_TRY(bv_sharpen_mean_rates(sim, in_one_pass, &averaged));
     bv_batch *batch = sim->plan->part;
     if (!averaged) {
         bv_load_present(sim, batch);

@@ -108,6 +108,16 @@ def test_a_cataclysmic_variable_has_a_gap_and_a_shortest_period():
     assert np.log10(rates) == pytest.approx([-8.5, -8.8, -10.5, -10.6], abs=0.3)
 
 
+def test_the_rate_of_a_cold_donor_is_that_of_its_mass():
+    """Its scale height is as small as the tide's bending of the orbit."""
+    ages = np.linspace(8000, 13000, 21)
+    life = evolve(0.6, 0.75, 0.3, type2=11, physics="2026", at=ages, columns=["transfer_rate1"])
+    lost = -np.gradient(life.snapshots["m1"], 1e6 * ages)
+    assert life.snapshots["transfer_rate1"][1:-1].to_numpy() == pytest.approx(
+        lost[1:-1], rel=0.04, abs=0
+    )
+
+
 def test_a_sun_makes_a_millisecond_pulsar():
     """Tauris & Savonije (1999) tie the dwarf's mass to the period. The fits' cores are 8% light."""
     final = evolve(1, 1.4, 10, type2=13, physics=THERMAL, age=15000).final
@@ -215,7 +225,10 @@ def test_an_eccentric_episode_has_one_start(birth, starts):
 def test_the_rate_of_eccentric_transfer_is_that_of_the_donors_mass(age):
     """Nearly all of it flows in a spike at pericentre, which a coarse quadrature would misjudge."""
     life = evolve(
-        **{"m1": 12.7, "m2": 3.71, "P": 710, "e": 0.21},
+        m1=12.7,
+        m2=3.71,
+        P=710,
+        e=0.21,
         physics=Physics(circularise=False),
         age=age + 0.01,
         at=[age - 0.005, age, age + 0.005],
@@ -224,7 +237,7 @@ def test_the_rate_of_eccentric_transfer_is_that_of_the_donors_mass(age):
     before, now, after = (row for _, row in life.snapshots.iterrows())
     assert now["e"] > 0.7
     lost = (before["m2"] - after["m2"]) / 1e4
-    assert now["transfer_rate2"] + now["wind_rate2"] == pytest.approx(lost, rel=0.03)
+    assert now["transfer_rate2"] + now["wind_rate2"] == pytest.approx(lost, rel=0.03, abs=0)
 
 
 def test_no_mass_is_made_at_the_onset_of_overflow():

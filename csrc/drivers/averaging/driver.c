@@ -248,12 +248,20 @@ static bv_status observe(bv_sim *sim)
     return BV_OK;
 }
 
+bool bv_averages_in_one_pass(const bv_sim *sim)
+{
+    const bv_mean *mean = sim->driver_memory[BV_BY_AVERAGING].data;
+    return sim->progress.last_driver == BV_BY_AVERAGING && mean && mean->first_order != 0;
+}
+
 /* A quadrature leaves out what would not show in one step, so the step is made endless. */
-bv_status bv_sharpen_mean_rates(bv_sim *sim, bool *finite)
+bv_status bv_sharpen_mean_rates(bv_sim *sim, bool in_one_pass, bool *finite)
 {
     bv_averager *a = bv_averager_of(sim);
     a->mean->step = bv_first_period(a, &a->now) / DBL_EPSILON;
-    return bv_refine_quadratures(a, a->mean->y, 0, false, &a->now, finite);
+    a->mean->first_order = in_one_pass && !a->compound;
+    *finite = bv_average_at(a, a->mean->y, 0, &a->now);
+    return *finite ? bv_refine_quadratures(a, a->mean->y, 0, false, &a->now, finite) : BV_OK;
 }
 
 double bv_mean_rate_of(const bv_sim *sim, int variable)
