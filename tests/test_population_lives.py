@@ -1,6 +1,7 @@
 """A population's rows are whole lives: their arguments, columns, snapshots and replays."""
 
 import dataclasses
+import functools
 import json
 
 import astropy.units as u
@@ -221,3 +222,32 @@ def test_the_commands(tmp_path, capsys, monkeypatch):
     )
     assert (tmp_path / "channels.png").stat().st_size and "P_out" in run("sample 1 --triples")
     assert main(["rates", "absent"]) == 1 and "absent" in capsys.readouterr().err
+
+
+def kick_of(speed):
+    return lambda collapse, rng: speed
+
+
+def scaled_kick(collapse, rng, speed):
+    return speed
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (lambda collapse, rng: 1, lambda collapse, rng: 2),
+        (kick_of(1), kick_of(2)),
+        (functools.partial(scaled_kick, speed=1), functools.partial(scaled_kick, speed=2)),
+    ],
+)
+def test_a_folder_warns_of_a_function_that_has_changed_under_its_name(tmp_path, old, new):
+    def kicks(function):
+        table, physics = {"m1": [20], "age": 20}, Physics(kicks=function)
+        population = evolve_population(table, physics, out=tmp_path, columns="kick1")
+        return population.final["kick1"][0]
+
+    assert kicks(old) == kicks(old) == pytest.approx(1)
+    with pytest.warns(BinevoWarning, match="function for kicks has changed"):
+        assert kicks(new) == pytest.approx(1)
+    with pytest.warns(BinevoWarning, match="function for kicks has changed"):
+        Population.load(tmp_path, Physics(kicks=new))

@@ -80,7 +80,9 @@ def evolve_population(
         empty = job(Task(births.no_rows(), math.inf)).tables
         columns = {table: list(names) for table, names in empty._asdict().items() if names}
         wanted = manifest.contents(survey, request, columns, births.ignored)
-        store, stored = (InMemory(), {}) if folder is None else _open(folder, wanted, survey)
+        store, stored = (
+            (InMemory(), {}) if folder is None else _open(folder, wanted, survey, request.physics)
+        )
         population = assemble(survey.count, store, request, empty)
         if _is_complete(stored, survey):
             bar.close(survey.count)
@@ -135,7 +137,7 @@ def _is_complete(stored: dict[int, list[int]], survey: Survey) -> bool:
 
 
 def _open(
-    folder: Folder, wanted: manifest.Manifest, survey: Survey
+    folder: Folder, wanted: manifest.Manifest, survey: Survey, physics: Physics
 ) -> tuple[Store, dict[int, list[int]]]:
     """The store in a folder, and its finished blocks, each with its rows to try again."""
     store, found = InFolder(folder.path, survey.count, wanted["columns"]), folder.manifest
@@ -145,9 +147,11 @@ def _open(
     folder.require_same(manifest.differences(found, wanted, survey))
     stored = store.take_stock(survey.size, manifest.needed_columns(wanted, found))
     is_complete = _is_complete(stored, survey)
-    if (
-        found["version"] == 1
-    ):  # it lacks the births and the labels, and changes only to be continued
+    if stored:  # the folder goes on recording the functions of its first rows
+        manifest.warn_of_changed_functions(found, physics)
+        wanted = wanted | {"function_digests": found.get("function_digests", {})}
+    # Format 1 lacks the births and the labels, and changes only to be continued.
+    if found["version"] == 1:
         held = {}
         for block in survey.blocks():
             if (start := int(block.rows[0]) if block.size else 0) in stored:

@@ -6,10 +6,11 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
-from .._base.errors import ParameterError
+from .._base.errors import ParameterError, warn
 from .._births.names import NUMBERS, SETTINGS, STREAM
 from .._births.survey import FORMAT_1_COLUMNS, Survey, recorded
 from .._io.archive import entry
+from .._sim.own_recipes import digest_of
 from .._sim.physics import Physics
 from .._sim.recipes import FIELDS
 from .rows import Request
@@ -36,11 +37,28 @@ def contents(
         "ignored": ignored,
         "stars": 2 + request.triples,
         "physics": recorded(request.physics),
+        "function_digests": _function_digests(request.physics),
         "tolerance": request.tolerance,
         "added_columns": list(request.columns),
         "at": None if request.at is None else list(request.at),
         "columns": dict(columns),
     }
+
+
+def _function_digests(physics: Physics) -> dict[str, str]:
+    return {name: digest_of(f) for name in FIELDS if callable(f := getattr(physics, name))}
+
+
+def warn_of_changed_functions(found: Manifest, physics: Physics) -> None:
+    """A name does not show that a function was edited, and all lambdas have the same one."""
+    old = found.get("function_digests")
+    for field, digest in _function_digests(physics).items():
+        if isinstance(old, dict) and old.get(field, digest) != digest:
+            warn(
+                f"The function for {field} has changed since this folder was made, or Python has. "
+                "The stored rows are still those of the old function. For the new one, give a new "
+                "folder as out."
+            )
 
 
 def updated(found: Manifest) -> Manifest:
@@ -132,6 +150,7 @@ def stored_request(found: Manifest, physics: Physics | None) -> Request | None:
     if physics is not None:
         if other := _other_physics(fields, recorded(physics)):
             raise ParameterError(f"this folder was made with other physics ({other}).")
+        warn_of_changed_functions(found, physics)
     elif any(isinstance(value, dict) and "function" in value for value in fields.values()):
         return None
     else:

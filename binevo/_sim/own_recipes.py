@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
+import functools
+import hashlib
+import inspect
 import math
 from collections.abc import Callable, Mapping
+from types import CodeType
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -81,6 +86,35 @@ def name_of(function: Function) -> str:
         return function.name
     function = getattr(function, "func", function)  # of a functools.partial
     return str(getattr(function, "__qualname__", type(function).__qualname__))
+
+
+def digest_of(function: Function) -> str:
+    """What changes with a function's own code, and with the numbers and texts that it names.
+
+    It does not see into the other functions, arrays or objects that the function uses.
+    """
+    return hashlib.sha256(repr(_essence(function, is_called=True)).encode()).hexdigest()
+
+
+def _essence(value: Any, is_called: bool = False) -> Any:
+    """The parts of a value that are the same in every process, with its code if it `is_called`."""
+    parts: Any = ()
+    if isinstance(value, int | float | str | bytes | np.number):
+        return value
+    if isinstance(value, tuple):
+        parts = value
+    elif isinstance(value, CodeType):
+        parts = value.co_code, value.co_consts, value.co_names
+    elif isinstance(value, functools.partial) and is_called:
+        return _essence(value.func, True), _essence((value.args, *value.keywords.items()))
+    elif inspect.isfunction(value) and is_called:
+        named = [value.__globals__.get(name) for name in value.__code__.co_names]
+        for cell in value.__closure__ or ():
+            with contextlib.suppress(ValueError):  # of a variable that is not yet set
+                named.append(cell.cell_contents)
+        defaults = value.__defaults__, tuple((value.__kwdefaults__ or {}).items())
+        parts = value.__code__, defaults, tuple(named)
+    return [_essence(part) for part in parts]
 
 
 def _star(s: Any) -> StarState:
