@@ -15,7 +15,7 @@ from ._demo import report
 from ._lives.columns import COLUMNS, Columns
 from ._physics_options import flags, help_for, physics_from
 from ._plots.files import checked_format, save_figure
-from ._population_commands import give_table, write_aligned
+from ._population_commands import give_table, table_path, write_aligned
 from ._search.births import Births
 from ._search.finding import find_births
 from ._search.likelihood import kick_names
@@ -57,7 +57,9 @@ def add_births_options(parser: argparse.ArgumentParser) -> None:
     for name, (meaning, kind) in _SEARCH.items():
         limits.add_argument(*flags(name), help=help_for(meaning, "", usual[name].default), **kind)
     limits.add_argument("--threads", default=cores(), help="(all cores)", **_WHOLE)
-    parser.add_argument("--out", metavar="PATH", help="write the table, as CSV or .parquet")
+    parser.add_argument(
+        "--out", type=table_path, metavar="PATH", help="write the table, as CSV or .parquet"
+    )
     parser.add_argument("--plot", metavar="PATH", help="draw the best life, as .png, .pdf or .svg")
 
 

@@ -92,7 +92,7 @@ def add_commands(command: Command) -> None:
     rates.add_argument("--by-row", action="store_true", help="a line for each merger")
     for parser in (draw, channels, rates):
         parser.add_argument(
-            "--out", type=_table_path, metavar="PATH", help="write the table, as CSV or .parquet"
+            "--out", type=table_path, metavar="PATH", help="write the table, as CSV or .parquet"
         )
     for parser, what in [
         (many, "channels and ends"),
@@ -104,7 +104,7 @@ def add_commands(command: Command) -> None:
         )
 
 
-def _table_path(path: str) -> str:
+def table_path(path: str) -> str:
     if path.lower().endswith(_OTHER_FORMATS):
         raise argparse.ArgumentTypeError(f"name a .csv or a .parquet file, not {path!r}")
     return path

@@ -129,7 +129,7 @@ typedef struct {
     bool accepted;
 } verdict;
 
-INLINE verdict judge(shape s, bv_sim *sim, double h, solution solved)
+INLINE verdict assess_step(shape s, bv_sim *sim, double h, solution solved)
 {
     const workspace *w = workspace_of(sim);
     const bv_plan *plan = sim->plan;

@@ -179,7 +179,7 @@ INLINE bv_status step_as(shape s, bv_sim *sim, bv_step *step)
             planned = fabs(h);
             continue;
         }
-        const verdict v = judge(s, sim, h, solved);
+        const verdict v = assess_step(s, sim, h, solved);
         const double factor = bv_min(v.orbits, v.effects);
         if (factor < (1 + SAFETY) / 2 && GROWTH * fabs(h) >= planned &&
             is_stalled(sim, h * factor, v.orbits < 1))

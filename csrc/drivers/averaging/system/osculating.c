@@ -7,7 +7,7 @@
 #include "drivers/averaging/hierarchy/short_period.h"
 #include "numerics/elements.h"
 
-enum { POINTS = 8 }; /* of the interpolation between nodes */
+enum { POINTS = 8 }; /* of the interpolation between nodes, at most */
 
 /* The search for the means ends at rounding, or where it stops gaining; it has then failed unless
  * it is close. */
@@ -19,7 +19,7 @@ enum { MOST_ROUNDS = 40, ROUNDS_THAT_REFINE = 2 };
 /* A factor of Lagrange's interpolation: trigonometric where its points span the whole orbit. */
 static double node_gap(const bv_quadrature *grid, double gap)
 {
-    return grid->nodes == POINTS ? sin(BV_PI / POINTS * gap) : gap;
+    return grid->nodes <= POINTS ? sin(BV_PI / grid->nodes * gap) : gap;
 }
 
 /* The osculating quantities less their means, at the true anomaly `f` of the orbit last averaged.
@@ -33,20 +33,21 @@ static void periodic_parts(bv_averager *a, int k, const bv_orbit_average *found,
     bv_find_periodic_parts(a, grid, found, largest);
     const double place =
         bv_wrap(2 * atan2(sin(f / 2), grid->clustering * cos(f / 2))) / BV_TAU * grid->nodes;
-    const int first = (int)place - (POINTS / 2 - 1);
-    for (int i = 0; i < POINTS; i++) {
+    const int points = grid->nodes < POINTS ? grid->nodes : POINTS;
+    const int first = (int)place - (points / 2 - 1);
+    for (int i = 0; i < points; i++) {
         double above = 1, below = 1;
-        for (int j = 0; j < POINTS; j++) {
+        for (int j = 0; j < points; j++) {
             above *= j == i ? 1 : node_gap(grid, place - (first + j));
             below *= j == i ? 1 : node_gap(grid, i - j);
         }
         weights[i] = above / below *
-                     (grid->nodes == POINTS ? cos(BV_PI / POINTS * (place - (first + i))) : 1);
+                     (grid->nodes == points ? cos(BV_PI / points * (place - (first + i))) : 1);
     }
     const double lead = remainder(bv_mean_from_true(found->ellipse.e, f) - f, BV_TAU) / BV_TAU;
     for (int q = 0; q < a->elements + ORBIT_SIZE; q++) {
         parts[q] = -lead * found->sums[q].net;
-        for (int i = 0; i < POINTS; i++)
+        for (int i = 0; i < points; i++)
             parts[q] +=
                 weights[i] * grid->periodic[q][(first + i + grid->nodes) & (grid->nodes - 1)];
         /* The quadrature of a compound system's pair answers for those two alone. */
