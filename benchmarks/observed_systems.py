@@ -1,6 +1,7 @@
 """Observed binaries, as arguments of `find_births`. docs/sky.md gives their sources.
 
 A value that has no published error here, or one far below what any model can claim, is given 1%.
+A greatest age is beyond the life of the star that is still shining, and only saves time.
 """
 
 
@@ -25,10 +26,10 @@ SYSTEMS = {
     "GW150914": {"m1": (36, 5), "m2": (31, 4), "merger_time": (1, 1),
                  "type1": 14, "type2": 14, "Z": ANY_Z},
     "Cygnus X-1": {"m1": (21.2, 2.2), "m2": (40.6, 7.5), "P": precise(5.60),
-                   "type1": 14, "type2": (1, 2), "Z": (0.005, 0.03)},
+                   "type1": 14, "type2": (1, 2), "Z": (0.005, 0.03), "max_age": 30},
     "Gaia BH1": {"m1": (9.27, 0.10), "m2": (0.93, 0.05), "P": precise(185.4), "e": precise(0.43),
                  "type1": 14, "type2": DWARF, "Z": 0.0126},
     "Sirius": {"m1": precise(1.02), "m2": precise(2.06), "P": precise(50.1 * 365.25),
-               "e": precise(0.59), "type1": (11, 12), "type2": 1},
+               "e": precise(0.59), "type1": (11, 12), "type2": 1, "max_age": 2000},
 }
 # fmt: on

@@ -25,6 +25,10 @@ _LEAST_SIZES = {"e": 0.1, "kick": 10.0, "phase": 100.0}  # for that share, of a 
 _NEARLY_AS_LIKELY = 2.0  # as a fall in the logarithm of the likelihood
 
 
+def _unused_kicks(fit: Outcome) -> list[str]:
+    return [name for star in (1, 2) if star not in fit.exploded for name in kick_names(star)]
+
+
 class Births(Strict):
     """What `find_births` returns: the best birth of each channel that fits, best first.
 
@@ -77,9 +81,10 @@ class Births(Strict):
 
     def life(self, k: int = 0) -> Life:
         """The `Life` of that row. Its `final` is the observed system, with the observed columns."""
-        problem = self._problem
-        columns = problem.seen.extra_columns
-        return life_of(self._fit(k).birth, problem.physics, problem.tolerance, columns)
+        problem, fit = self._problem, self._fit(k)
+        unused = _unused_kicks(fit)  # so that a life which is run on draws them as usual
+        birth = {name: value for name, value in fit.birth.items() if name not in unused}
+        return life_of(birth, problem.physics, problem.tolerance, problem.seen.extra_columns)
 
     @property
     def log_likelihood(self) -> LogLikelihood:
@@ -133,6 +138,5 @@ def births_of(problem: Problem, fits: list[Outcome]) -> Births:
     births = Births.__new__(Births)
     births._problem, births._fits = problem, []
     for fit in sorted(fits, key=lambda fit: fit.chi2):
-        unused = [name for star in (1, 2) if star not in fit.exploded for name in kick_names(star)]
-        births._fits.append(fit._replace(birth=fit.birth | dict.fromkeys(unused, 0.0)))
+        births._fits.append(fit._replace(birth=fit.birth | dict.fromkeys(_unused_kicks(fit), 0.0)))
     return births
