@@ -110,23 +110,23 @@ def timed_run(rows, masses, physics, instruction_set):
     return float(subprocess.check_output(command, **settings))
 
 
-def fastest_cosmic():
+def fastest_cosmic(rounds=3):
+    """Each time is the best of several, taken in turn."""
     heading(
         "Against COSMIC with BSE's long steps",
         *("primaries [Msun]", "code", "CPU time a binary [ms]", "COSMIC's over it"),
     )
-    sets = [binevo.instruction_set()] + ["avx2"] * (binevo.instruction_set() == "avx512")
-    for masses, rows in (((1, 60), ROWS), ((15, 100), ROWS // 2)):
-        peer = run_cosmic(binevo.sample_binaries(rows, m1_range=masses), "coarse")
-        label, theirs = f"{masses[0]} to {masses[1]}", peer[0] if peer else np.nan
-        row(label, "COSMIC", 1e3 * theirs / rows, 1)
-        for physics, chosen in [
-            *(("bse", s) for s in sets),
-            ("thermal", sets[0]),
-            ("2026", sets[0]),
-        ]:
-            ours = timed_run(rows, masses, physics, chosen)
-            row(label, f"binevo, {physics}, {chosen}", 1e3 * ours / rows, theirs / ours)
+    widest = binevo.instruction_set()
+    ours = [("bse", widest), *[("bse", "avx2")] * (widest == "avx512")]
+    ours += [("thermal", widest), ("2026", widest)]
+    for masses, rows in (((1, 60), ROWS // 2), ((15, 100), ROWS // 4)):
+        table, times = binevo.sample_binaries(rows, m1_range=masses), []
+        for _ in range(rounds):
+            peer = run_cosmic(table, "coarse") or [np.nan]
+            times.append([peer[0], *(timed_run(rows, masses, *chosen) for chosen in ours)])
+        best = np.min(times, axis=0)
+        for code, taken in zip(["COSMIC", *map(", ".join, ours)], best, strict=True):
+            row(f"{masses[0]} to {masses[1]}", code, 1e3 * taken / rows, best[0] / taken)
 
 
 def threads():

@@ -15,7 +15,7 @@ def rows(life, event):
 
 def just_before(event, birth, **more):
     """The state a moment before the first such event."""
-    age = rows(evolve(**birth, **more), event).age.iloc[0] * (1 - 1e-6)
+    age = rows(evolve(**birth, **more), event).age.iloc[0] * (1 - 1e-5)
     return evolve(**birth | {"age": age}, **more, columns="all").final
 
 
