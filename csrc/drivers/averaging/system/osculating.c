@@ -228,6 +228,7 @@ static void subtract(const bv_averager *a, int k, osculation *now)
 /* Takes new periodic parts from the last average, and gives how far they moved. */
 static double renew_parts(bv_averager *a, int k, osculation *now)
 {
+    BV_ASSUME(a->elements > 0 && a->elements <= MOST_VARIABLES - ORBIT_SIZE);
     const double *parts = now->parts + a->elements;
     const triple L = tri_load(parts), e = tri_load(parts + 3);
     periodic_parts(a, k, &a->now.orbit[k], now->f, now->parts);
