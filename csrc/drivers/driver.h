@@ -36,7 +36,7 @@ extern const bv_driver bv_ias15, bv_whfast, bv_averaging;
 bool bv_averages_in_one_pass(const bv_sim *sim);
 
 /* For a run that will not go on: brings even the smallest of the mean rates to the tolerance. The
- * bending may be a donor's scale height, so its rate is right only by the kind of average that has
+ * bending may decide a steep rate, which is then right only by the kind of average that has
  * brought it there. */
 #define bv_sharpen_mean_rates BV_BUILT(bv_sharpen_mean_rates)
 bv_status bv_sharpen_mean_rates(bv_sim *sim, bool in_one_pass, bool *finite);

@@ -3,6 +3,8 @@
 #ifndef BINEVO_DORMAND_PRINCE_H
 #define BINEVO_DORMAND_PRINCE_H
 
+#include <stdbool.h>
+
 #include "numerics/radau_iia.h"
 
 typedef struct {

@@ -153,11 +153,11 @@ static void choose_stepper(bv_sim *sim)
     plan->dt = adapt ? &sim->progress.adaptive_dt : &sim->set.dt;
 }
 
-/* An ageing hierarchy may be stepped for thousands of orbits between two stretches of averaging,
+/* Stars that age may be stepped for thousands of orbits between two stretches of averaging,
  * whose tolerance is then precision enough. */
 static void match_precision(const bv_sim *sim)
 {
-    if (sim->n > 2 && sim->n <= BV_MOST_NESTED && bv_ages(sim) &&
+    if (sim->n > 1 && sim->n <= BV_MOST_NESTED && bv_ages(sim) &&
         sim->set.averaging != BV_AVERAGING_OFF &&
         sim->set.averaging_tolerance > BV_DEFAULT_TOLERANCE &&
         sim->plan->epsilon >= BV_DEFAULT_EPSILON) {

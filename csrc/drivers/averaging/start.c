@@ -25,7 +25,7 @@ static bv_status reserve(bv_sim *sim)
     const size_t most = (size_t)bv_min(MOST_VARIABLES, per_body * sim->n + sim->variable_count);
     const size_t square = most * most;
     BV_TRY(bv_reserve(sim, &sim->driver_space[BV_BY_AVERAGING],
-                      sizeof(bv_averager) + 3 * square * sizeof(double)));
+                      sizeof(bv_averager) + (3 * square + most * MOST_VARIABLES) * sizeof(double)));
     BV_TRY(bv_reserve(sim, &sim->driver_memory[BV_BY_AVERAGING],
                       sizeof(bv_mean) + square * sizeof(double)));
     BV_TRY(bv_reserve(sim, &sim->lasting_memory, sizeof(bv_lasting)));
@@ -36,6 +36,7 @@ static bv_status reserve(bv_sim *sim)
     a->mean = sim->driver_memory[BV_BY_AVERAGING].data;
     a->factors.real = (double *)(a + 1);
     a->factors.paired = (double _Complex *)(a->factors.real + square);
+    a->factors.columns = a->factors.real + 3 * square;
     a->stale = a->bodies_lag = false;
     return BV_OK;
 }

@@ -131,18 +131,38 @@ lanes bv_overflow_rate(const ageing_star *star, const star_view *view, const don
                           : limited_rate(star, view, orbit, factor * view->mdot0, steepness);
 }
 
-static void overflow_onto(ageing_star *star, int other, bv_batch *batch)
+/* Within a step of its recipe, what a white dwarf keeps swings many times more around the orbit
+ * than what it is given. That raises e too, so the damping must grow with it. */
+static lanes dwarf_steepness(const bv_batch *batch, const ageing_star *star, int other, lanes lost,
+                             lanes gained)
 {
-    bv_batch_body centre, *donor = &batch->body[star->body];
-    bv_batch_body *accretor = companion_in(batch, star, other, &centre);
-    const bool is_group = accretor == &centre;
+    const double nudge = 1e-3;
+    const ageing_star *taker = star_at(batch->sim, other);
+    if (!taker || !bv_is_white_dwarf(taker->type) || is_in_closer_group(star, other))
+        return lanes_all(1);
+    const lanes change = bv_gain_from_overflow(batch, star, other, (1 + nudge) * lost) - gained;
+    return lanes_max(lanes_abs(change) / (nudge * lost + TINY), lanes_all(1));
+}
+
+/* Most stars are, for most of their lives, so this needs no root. */
+INLINE bool is_far_within_lobe(const star_view *view, const bv_batch_body *donor,
+                               const bv_batch_body *accretor)
+{
+    const lanes r2 = vec3_square(vec3_between(&donor->x, &accretor->x));
+    const lanes reach = (view->r + NEGLIGIBLE_DEPTH * view->scale_height) * (1 / LEAST_LOBE);
+    const lanes share2 = reach * reach / r2, total = donor->m + accretor->m;
+    return lanes_all_less(share2 * share2 * share2 * total * total, donor->m * donor->m);
+}
+
+static __attribute__((noinline)) void overflow_onto(ageing_star *star, int other,
+                                                    bv_batch_body *accretor, bv_batch *batch)
+{
+    bv_batch_body *donor = &batch->body[star->body];
+    const bool is_group = is_in_closer_group(star, other);
     const star_view *view = &star->view[batch->part];
     star_exchange *exchange = &star->exchange[batch->part];
     const vec3 x = vec3_between(&donor->x, &accretor->x);
     const lanes r2 = vec3_square(x), u = lanes_rsqrt(r2);
-    const lanes reach = (view->r + NEGLIGIBLE_DEPTH * view->scale_height) * u * (1 / LEAST_LOBE);
-    if (lanes_all_less(reach * reach * reach * (donor->m + accretor->m), donor->m))
-        return;
     const vec3 v = vec3_between(&donor->v, &accretor->v);
     const lanes lobe = roche_fraction(donor->m / accretor->m) * (r2 * u);
     const lanes opening = vec3_dot(x, v) * u * u, per_height = 1 / view->scale_height;
@@ -167,12 +187,16 @@ static void overflow_onto(ageing_star *star, int other, bv_batch *batch)
     exchange_spin(star, accretor, is_group ? NULL : star_at(batch->sim, other), batch, lost, gained,
                   x, v);
     if (physics_of(batch->sim)->circularise != 0 && star->accretor == other)
-        bv_pull_apart(accretor, donor,
-                      vec3_scale(-opening * radial_damping(steepness, donor, accretor, lost), x));
+        bv_pull_apart(
+            accretor, donor,
+            vec3_scale(-opening * radial_damping(
+                                      steepness * dwarf_steepness(batch, star, other, lost, gained),
+                                      donor, accretor, lost),
+                       x));
     bv_limit_step(batch, lost / (MOST_MOVED * donor->m));
     if (is_group) {
-        tally_mass_of_group(batch, lost - gained, &star->partners, centre.m);
-        bv_share_among_group(batch, &star->partners, &centre, bv_is_hydrogen_rich(star->type));
+        tally_mass_of_group(batch, lost - gained, &star->partners, accretor->m);
+        bv_share_among_group(batch, &star->partners, accretor, bv_is_hydrogen_rich(star->type));
     } else {
         tally_mass(batch, lost - gained, accretor, accretor);
     }
@@ -180,7 +204,15 @@ static void overflow_onto(ageing_star *star, int other, bv_batch *batch)
 
 void bv_add_overflow(ageing_star *star, bv_batch *batch)
 {
-    for (int k = 0; k < batch->massive && bv_can_exchange_mass(&star->star); k++)
-        if (can_overflow(batch->sim, star, batch->order[k]))
-            overflow_onto(star, batch->order[k], batch);
+    if (star->type >= BV_NEUTRON_STAR || !bv_can_exchange_mass(&star->star))
+        return;
+    for (int k = 0; k < batch->massive; k++) {
+        const int other = batch->order[k];
+        if (other == star->body || companion_with(star, other) != other)
+            continue;
+        bv_batch_body centre, *accretor = companion_in(batch, star, other, &centre);
+        if (!is_far_within_lobe(&star->view[batch->part], &batch->body[star->body], accretor) &&
+            can_overflow(batch->sim, star, other))
+            overflow_onto(star, other, accretor, batch);
+    }
 }

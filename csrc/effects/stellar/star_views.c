@@ -1,6 +1,8 @@
 /* A star's structure over the instants of a batch. The fits are scalar and slow, so they are
  * evaluated once for instants that are all the same, and followed along their tangent through a
  * step in which the star hardly changes. */
+#include <float.h>
+
 #include "effects/stellar/phases.h"
 #include "stars/donor.h"
 #include "stars/spin.h"
@@ -102,10 +104,7 @@ static void evaluate(const bv_sim *sim, ageing_star *star, star_instant *at, sta
 
 INLINE bool is_uniform(lanes values)
 {
-    bool uniform = true;
-    for (int lane = 1; lane < WIDTH; lane++)
-        uniform = uniform && values[lane] == values[0];
-    return uniform;
+    return lanes_all_less(lanes_abs(values - values[0]), lanes_all(DBL_MIN));
 }
 
 /* Finds the tangent at `t->at`, and whether it may be followed. */

@@ -6,6 +6,11 @@
  * A star that entered the gap with an M0 above its mass keeps that. */
 #include "stars/sse/fits.h"
 
+/* The share of the core that its excess must reach. It is above what the brief swings of a rate of
+ * overflow give, so that a core whose fit is nearly steady is not held and freed again and again.
+ */
+#define NOTABLE_EXCESS 1e-6
+
 void bv_gap_landmarks(const bv_metallicity *z, bv_landmarks *at)
 {
     const bv_logged m = at->mass;
@@ -55,7 +60,7 @@ static void set_core(const bv_fit *fit, bv_structure *s)
         s->boundary[BV_BOUNDARY_HELD_CORE] = 1 - fitted / held;
     } else {
         s->core_mass = fitted + clip(fit->state->core_excess, 0, fitted);
-        s->boundary[BV_BOUNDARY_HELD_CORE] = HYSTERESIS - fit->state->core_excess / fitted;
+        s->boundary[BV_BOUNDARY_HELD_CORE] = NOTABLE_EXCESS - fit->state->core_excess / fitted;
     }
     s->core_by_progress = (1 - at->tms_core_share) * at->bgb_core;
     s->core_by_mass = (1 - fit->tau) * at->tms_core_share_slope * at->bgb_core +

@@ -175,15 +175,21 @@ INLINE void sum_rows(const pass *p, bool with_errors, bv_sums *sums)
     for (int first = 0; first < count; first += WIDTH) {
         lanes net[WIDTH], gross[WIDTH], signed_net[WIDTH];
         UNROLL
-        for (int k = 0; k < WIDTH; k++) {
+        for (int k = 0; k < WIDTH; k++)
             net[k] = gross[k] = lanes_all(0);
-            for (int j = 0; first + k < count && p->varies[first + k] && j < grid->nodes;
-                 j += WIDTH) {
-                net[k] += lanes_load(grid->increment[first + k] + j);
-                gross[k] += lanes_abs(lanes_load(grid->increment[first + k] + j));
+        EACH_CHUNK (grid, j) {
+            UNROLL
+            for (int k = 0; k < WIDTH; k++) {
+                const lanes increment = p->varies[first + k]
+                                            ? lanes_load(grid->increment[first + k] + j)
+                                            : lanes_all(0);
+                net[k] += increment;
+                gross[k] += lanes_abs(increment);
             }
-            signed_net[k] = net[k] * bv_alternating_signs();
         }
+        UNROLL
+        for (int k = 0; k < WIDTH; k++)
+            signed_net[k] = net[k] * bv_alternating_signs();
         const lanes nets = lanes_sum_each(net);
         const lanes grosses = with_errors ? lanes_sum_each(gross) : lanes_all(0);
         const lanes alternating = with_errors ? lanes_sum_each(signed_net) : lanes_all(0);
@@ -310,7 +316,8 @@ void bv_average_orbit(const bv_averager *a, int k, const bv_slow_state *at, bv_a
     BV_ASSUME(a->elements > 0 && a->elements <= MOST_VARIABLES - ORBIT_SIZE);
     for (int q = 0; q < a->elements + ORBIT_SIZE; q++)
         p.mean[q] = q < a->elements ? at->y[q] : 0;
-    memset(p.varies, true, sizeof p.varies);
+    memset(p.varies, false, sizeof p.varies);
+    memset(p.varies + a->variables, true, (size_t)(a->elements + ORBIT_SIZE - a->variables));
     for (int i = 0; i < a->spins; i++) {
         p.varies[i] = bv_has_role(a, i, BV_MASS_VARIES);
         memset(p.varies + a->spins + 3 * i, bv_has_role(a, i, BV_SPIN_VARIES), 3);

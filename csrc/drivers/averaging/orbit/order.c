@@ -4,7 +4,7 @@
 
 /* One pass is enough while the distortion is below this many times what may be neglected: it
  * changes only rates that are themselves as small. */
-#define FIRST_ORDER_DISTORTION 12.0
+#define FIRST_ORDER_DISTORTION 4.0
 #define COMPOUND_DISTORTION 3.0 /* in a compound system, over the root of the tolerance */
 #define STEADY_LOSS 2.0 /* the most that it adds to the sizes of the sums for e, over its share */
 

@@ -3,8 +3,6 @@
 
 enum { NAMED_ROWS = 6 };
 
-#define NEGLIGIBLE 0.1 /* of what may be neglected: an error in a step */
-
 static void wrap_round(double *values, int nodes)
 {
     for (int k = 0; k < ROW_MARGIN / 2; k++) {
@@ -207,11 +205,12 @@ double bv_quadrature_error(const bv_averager *a, int k, const double *y, const b
     const bv_orbit_average *average = &found->orbit[k];
     const bv_ellipse *o = &average->ellipse;
     const double tolerance = a->sim->set.averaging_tolerance;
-    const double negligible = bv_max(NEGLIGIBLE * a->accuracy.neglected, ROUNDING);
+    const double negligible = bv_max(a->accuracy.neglected, ROUNDING);
     const double unseen = negligible * average->period / bv_max(a->mean->step, average->period);
     /* In one pass the error of the time cancels from any rate that is steady. */
     const double of_time = average->time.alternating / average->time.net;
     const double cancelled = a->mean->first_order != 0 ? of_time : 0;
+    const double momentum = bv_is_massive(&a->orbit[k], y) ? o->momentum : 0;
     double worst = fabs(of_time - cancelled) / sqrt(tolerance), change = 0;
     for (int q = 0; q < a->elements; q++) {
         const bv_sums *sums = &average->sums[q];
@@ -223,7 +222,8 @@ double bv_quadrature_error(const bv_averager *a, int k, const double *y, const b
                                       allowed_alternation(tolerance, sums->gross, unseen * scale));
             change += q < a->spins ? sums->gross / scale : 0;
         } else if ((q - a->spins) % 3 == 0) {
-            const vector_sums spin = gather(sums, 1 / scale, cancelled);
+            const vector_sums spin =
+                gather(sums, 1 / bv_loosened_spin(&a->accuracy, scale, momentum), cancelled);
             worst = bv_max(worst,
                            tri_norm(spin.alternating) /
                                (allowed_alternation(tolerance, spin.gross, unseen) + SUM_ROUNDING));
@@ -238,6 +238,7 @@ double bv_quadrature_error(const bv_averager *a, int k, const double *y, const b
         fabs(tri_dot(L.alternating, o->pole)) + fabs(tri_dot(e.alternating, o->pericentre));
     worst = bv_max(worst, slow_error / (allowed_alternation(tolerance, change, unseen) +
                                         SUM_ROUNDING * gross));
-    return bv_max(worst, (tri_norm(L.alternating) + tri_norm(e.alternating)) /
+    const double apsidal = tri_norm(e.alternating) / (a->compound ? 1 : a->accuracy.loosening);
+    return bv_max(worst, (tri_norm(L.alternating) + apsidal) /
                              allowed_alternation(tolerance, gross, unseen));
 }

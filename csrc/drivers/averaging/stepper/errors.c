@@ -8,13 +8,6 @@
     0.03 /* a small e matters little, but its logarithm says when it will have grown */
 #define FALLING_LOGIT_ERROR 0.1 /* of its fall, once e is below ROUNDEST */
 
-/* A tolerance above FINE asks for the fate of a system, which a spin decides only as far as it
- * is a share of its orbit's angular momentum. A spin below SMALL_SPIN of that is then allowed more
- * error, by up to the tolerance over FINE. */
-#define FINE 1e-7
-#define SMALL_SPIN 0.04
-#define MOST_LOOSENING 100.0
-
 static void size_motions(const bv_averager *a, double *size)
 {
     bv_configuration system;
@@ -55,15 +48,6 @@ static double orbital_momentum_of(const bv_averager *a, int body)
     return INFINITY;
 }
 
-static void loosen_small_spins(const bv_averager *a, double *scale)
-{
-    const double factor = bv_min(a->sim->set.averaging_tolerance / FINE, MOST_LOOSENING);
-    for (int k = a->spins; k < a->variables; k++)
-        scale[k] =
-            bv_max(scale[k], bv_min(factor * scale[k],
-                                    SMALL_SPIN * orbital_momentum_of(a, (k - a->spins) / 3)));
-}
-
 double bv_rounding_in_step(const bv_averager *a, double h)
 {
     if (!bv_has_effects(a))
@@ -93,7 +77,9 @@ void bv_allowed_errors(const bv_averager *a, double h, double tolerance, double 
     /* With no orbit to measure it against, a spin that starts from rest has no size. */
     for (int k = a->spins; k < a->variables && (!a->orbits || a->compound); k++)
         scale[k] += LEAST_TURN * bv_or(a->sim->bodies[(k - a->spins) / 3].inertia, 0) / h;
-    loosen_small_spins(a, scale);
+    for (int k = a->spins; k < a->variables; k++)
+        scale[k] =
+            bv_loosened_spin(&a->accuracy, scale[k], orbital_momentum_of(a, (k - a->spins) / 3));
     for (int k = 0; k < a->size; k++) {
         const bool is_vector = k >= a->spins && (k < a->variables || k >= a->elements);
         scale[k] = bv_max(scale[k] * (tolerance + (is_vector ? noise : 0)), TINY);

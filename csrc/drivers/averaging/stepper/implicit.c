@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "drivers/averaging/stepper/crossing.h"
+#include "drivers/averaging/stepper/radau.h"
 #include "drivers/averaging/stepper/stages.h"
 
 /* Factors on the step. The stiffness of a system can soar from one step to the next, and after a

@@ -35,11 +35,16 @@ static void periodic_parts(bv_averager *a, int k, const bv_orbit_average *found,
         bv_wrap(2 * atan2(sin(f / 2), grid->clustering * cos(f / 2))) / BV_TAU * grid->nodes;
     const int points = grid->nodes < POINTS ? grid->nodes : POINTS;
     const int first = (int)place - (points / 2 - 1);
+    double from_place[POINTS], between[POINTS];
+    for (int j = 0; j < points; j++) {
+        from_place[j] = node_gap(grid, place - (first + j));
+        between[j] = node_gap(grid, j);
+    }
     for (int i = 0; i < points; i++) {
         double above = 1, below = 1;
         for (int j = 0; j < points; j++) {
-            above *= j == i ? 1 : node_gap(grid, place - (first + j));
-            below *= j == i ? 1 : node_gap(grid, i - j);
+            above *= j == i ? 1 : from_place[j];
+            below *= j == i ? 1 : i > j ? between[i - j] : -between[j - i];
         }
         weights[i] = above / below *
                      (grid->nodes == points ? cos(BV_PI / points * (place - (first + i))) : 1);
@@ -263,7 +268,8 @@ bv_status bv_to_mean(bv_averager *a, bool in_time, bool *valid)
         const double e = tri_norm(now[k].e);
         if (!(e < MOST_ECCENTRIC))
             return BV_OK;
-        mean->nodes[k] = 2 * FEWEST_NODES;
+        mean->nodes[k] =
+            a->accuracy.loosening > 1 && !a->compound ? FEWEST_NODES : 2 * FEWEST_NODES;
         mean->clustering[k] = a->compound ? 1 : bv_even_clustering(e);
         for (int side = 0; side < 2; side++)
             mean->sides[k][side] = a->tree.side[k][side];

@@ -98,13 +98,16 @@ static void take_present_rates(const bv_averager *a, bv_average *found)
         found->rate[a->variables + k] = batch->variable_rate[k][0];
 }
 
-static void watch(bv_average *found, double value)
+/* Adds to the `count` that are watched already, and gives the new count. */
+static int watch(bv_average *found, int count, const row *values, int more)
 {
-    double *last = &found->boundary[MOST_WATCHED - 1];
-    if (found->boundaries < MOST_WATCHED)
-        found->boundary[found->boundaries++] = value;
-    else
-        *last = bv_min(value, *last);
+    const int own = more < MOST_WATCHED - count ? more : MOST_WATCHED - count;
+    for (int k = 0; k < own; k++)
+        found->boundary[count + k] = values[k].at[0];
+    for (int k = own; k < more; k++)
+        found->boundary[MOST_WATCHED - 1] =
+            bv_min(values[k].at[0], found->boundary[MOST_WATCHED - 1]);
+    return count + own;
 }
 
 static void find_boundaries(const bv_averager *a, const bv_slow_state *at, bv_average *found)
@@ -127,8 +130,7 @@ static void find_boundaries(const bv_averager *a, const bv_slow_state *at, bv_av
         for (int group = 0; group < effect->boundary_groups; group++) {
             all.count = 0;
             effect->kind->boundaries(effect, plan->part, group, &all);
-            for (int k = 0; k < all.count; k++)
-                watch(found, all.values[k].at[0]);
+            found->boundaries = watch(found, found->boundaries, all.values, all.count);
         }
     }
     found->kink = all.least_kink[0];
@@ -146,7 +148,7 @@ static void find_boundaries(const bv_averager *a, const bv_slow_state *at, bv_av
             farthest += found->orbit[k].farthest;
         found->limit = bv_min(found->limit, 1 - farthest / sim->set.exit_max_distance);
     }
-    watch(found, found->limit);
+    found->boundaries = watch(found, found->boundaries, &(row){{found->limit}}, 1);
 }
 
 bool bv_average_orbits(const bv_averager *a, const bv_slow_state *at, bv_average *found)

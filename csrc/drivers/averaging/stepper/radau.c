@@ -1,12 +1,12 @@
-/* One step of Radau IIA. In the eigenvectors of the method's matrix A, Newton's linear system falls
+/* In the eigenvectors of the method's matrix A, Newton's linear system falls
  * into a real one and a complex one. Only the variables with a column in the Jacobian go into
  * those; the others follow from them. */
-#include "numerics/radau_iia.h"
+#include "drivers/averaging/stepper/radau.h"
 
-#include <complex.h>
-#include <math.h>
+#include <float.h>
 #include <string.h>
 
+#include "numerics/complex_numbers.h"
 #include "numerics/scalar.h"
 
 /* The real eigenvalue of the method's matrix A, and one of its complex pair, with their right and
@@ -40,37 +40,34 @@ static const double IDLE_DEFECT[LAST_STAGE] = {3, 1};
 #define LAST_DEFECT 2.0
 #define SETTLED_DEFECT 6.0
 
+/* Vectors are taken WIDTH variables at a time, and are filled up with 0. */
+#define EACH_GROUP(s, i) for (int(i) = 0; (i) < (s)->ode->size; (i) += WIDTH)
+
+_Static_assert(MOST_VARIABLES % WIDTH == 0, "the last group of a vector has room");
+
 /* The LU factors of 1 - h eigenvalue J over the causes, with variables in units of `scale`. */
 typedef struct {
     const bv_ode *ode;
     double h;
     int count, causes[MOST_VARIABLES];
-    int followers, follower[MOST_VARIABLES]; /* the others that depend on any of those */
     int real_pivots[MOST_VARIABLES], paired_pivots[MOST_VARIABLES];
     double per_scale[MOST_VARIABLES];
     bv_radau_space *factors;
 } linear_system;
 
-#define SIZE_OF(z) (fabs(creal(z)) + fabs(cimag(z)))
-
-/* C's own complex product and quotient take care of infinities, at several times the cost. */
-static inline double complex times_paired(double complex a, double complex b)
+static void fill_last_group(int size, double *x)
 {
-    return __builtin_complex(creal(a) * creal(b) - cimag(a) * cimag(b),
-                             creal(a) * cimag(b) + cimag(a) * creal(b));
+    for (int i = size; i % WIDTH != 0; i++)
+        x[i] = 0;
 }
 
-static inline double complex inverse_paired(double complex z)
-{
-    const double scale = 1 / SIZE_OF(z), x = scale * creal(z), y = scale * cimag(z);
-    return __builtin_complex(x, -y) * (scale / (x * x + y * y));
-}
-
+#define times_paired bv_times
+#define inverse_paired bv_inverse
 #define times_real(a, b) ((a) * (b))
 #define inverse_real(x) (1 / (x))
 
-/* Defines factor_<name>(), by Gauss's elimination with partial pivoting, and solve_<name>(), which
- * replaces a right-hand side over all the variables by the solution. */
+/* Defines factor_<name>(), by Gauss's elimination with partial pivoting, and substitute_<name>(),
+ * which replaces a right-hand side over the causes by the solution. */
 // NOLINTBEGIN(bugprone-macro-parentheses): `number` is a type
 #define LINEAR_SOLVER(name, number, eigenvalue)                                                    \
     static void factor_##name(linear_system *s)                                                    \
@@ -87,7 +84,8 @@ static inline double complex inverse_paired(double complex z)
         for (int k = 0; k < n; k++) {                                                              \
             int best = k;                                                                          \
             for (int i = k + 1; i < n; i++)                                                        \
-                best = SIZE_OF(lu[i * n + k]) > SIZE_OF(lu[best * n + k]) ? i : best;              \
+                best =                                                                             \
+                    bv_complex_size(lu[i * n + k]) > bv_complex_size(lu[best * n + k]) ? i : best; \
             s->name##_pivots[k] = best;                                                            \
             for (int j = k; j < n && best != k; j++) {                                             \
                 const number held = lu[k * n + j];                                                 \
@@ -103,14 +101,12 @@ static inline double complex inverse_paired(double complex z)
         }                                                                                          \
     }                                                                                              \
                                                                                                    \
-    static void solve_##name(const linear_system *s, number *x)                                    \
+    static void substitute_##name(const linear_system *s, number *b)                               \
     {                                                                                              \
-        const bv_ode *ode = s->ode;                                                                \
         const int n = s->count;                                                                    \
         const number *lu = s->factors->name;                                                       \
-        number b[MOST_VARIABLES];                                                                  \
         for (int k = 0; k < n; k++)                                                                \
-            b[k] = x[s->causes[k]] * s->per_scale[s->causes[k]];                                   \
+            b[k] *= s->per_scale[s->causes[k]];                                                    \
         for (int k = 0; k < n; k++) {                                                              \
             const number pivot = b[s->name##_pivots[k]];                                           \
             b[s->name##_pivots[k]] = b[k];                                                         \
@@ -123,15 +119,8 @@ static inline double complex inverse_paired(double complex z)
             for (int i = 0; i < k; i++)                                                            \
                 b[i] -= times_##name(lu[i * n + k], solved);                                       \
         }                                                                                          \
-        for (int k = 0; k < n; k++) {                                                              \
-            x[s->causes[k]] = b[k] *= ode->scale[s->causes[k]];                                    \
-        }                                                                                          \
-        for (const int *i = s->follower; i < s->follower + s->followers; i++) {                    \
-            number sum = 0;                                                                        \
-            for (int k = 0; k < n; k++)                                                            \
-                sum += ode->jacobian[s->causes[k] * ode->size + *i] * b[k];                        \
-            x[*i] += times_##name((eigenvalue) * s->h, sum);                                       \
-        }                                                                                          \
+        for (int k = 0; k < n; k++)                                                                \
+            b[k] *= s->ode->scale[s->causes[k]];                                                   \
     }
 // NOLINTEND(bugprone-macro-parentheses)
 
@@ -140,39 +129,88 @@ static inline double complex inverse_paired(double complex z)
 LINEAR_SOLVER(real, double, GAMMA)
 LINEAR_SOLVER(paired, double complex, LAMBDA)
 
+/* Adds what follows from changes `b` of the causes. */
+INLINE void add_columns(const linear_system *s, const double *b, double *x)
+{
+    EACH_GROUP (s, i) {
+        lanes sum = lanes_load(x + i);
+        for (int k = 0; k < s->count; k++)
+            sum += b[k] * lanes_load(s->factors->columns + k * MOST_VARIABLES + i);
+        lanes_store(x + i, sum);
+    }
+}
+
+/* These replace a right-hand side over all the variables by the solution. */
+static void solve_real(const linear_system *s, double *x)
+{
+    double b[MOST_VARIABLES], change[MOST_VARIABLES];
+    for (int k = 0; k < s->count; k++)
+        b[k] = x[s->causes[k]];
+    substitute_real(s, b);
+    for (int k = 0; k < s->count; k++)
+        change[k] = GAMMA * s->h * b[k];
+    add_columns(s, change, x);
+    for (int k = 0; k < s->count; k++)
+        x[s->causes[k]] = b[k];
+}
+
+static void solve_paired(const linear_system *s, double *real, double *imaginary)
+{
+    double complex b[MOST_VARIABLES];
+    double change[2][MOST_VARIABLES];
+    for (int k = 0; k < s->count; k++)
+        b[k] = __builtin_complex(real[s->causes[k]], imaginary[s->causes[k]]);
+    substitute_paired(s, b);
+    for (int k = 0; k < s->count; k++) {
+        const double complex product = bv_times(LAMBDA * s->h, b[k]);
+        change[0][k] = creal(product);
+        change[1][k] = cimag(product);
+    }
+    add_columns(s, change[0], real);
+    add_columns(s, change[1], imaginary);
+    for (int k = 0; k < s->count; k++) {
+        real[s->causes[k]] = creal(b[k]);
+        imaginary[s->causes[k]] = cimag(b[k]);
+    }
+}
+
+static bool is_zero(int size, const double *x)
+{
+    bool any = false;
+    int i = 0;
+    for (; i + WIDTH <= size && !any; i += WIDTH)
+        any = !lanes_all_less(lanes_abs(lanes_load(x + i)), lanes_all(DBL_MIN));
+    for (; i < size && !any; i++)
+        any = x[i] != 0;
+    return !any;
+}
+
 static void factor(linear_system *s)
 {
     const bv_ode *ode = s->ode;
     s->count = 0;
     for (int j = 0; j < ode->size; j++) {
-        bool is_cause = false;
-        for (int i = 0; i < ode->size && !is_cause; i++)
-            is_cause = ode->jacobian[j * ode->size + i] != 0;
-        if (is_cause)
-            s->causes[s->count++] = j;
         s->per_scale[j] = 1 / ode->scale[j];
+        if (is_zero(ode->size, ode->jacobian + j * ode->size))
+            continue;
+        double *column = s->factors->columns + s->count * MOST_VARIABLES;
+        memcpy(column, ode->jacobian + j * ode->size, (size_t)ode->size * sizeof *column);
+        fill_last_group(ode->size, column);
+        s->causes[s->count++] = j;
     }
-    s->followers = 0;
-    for (int i = 0, next = 0; i < ode->size; i++) {
-        bool follows = false;
-        if (next < s->count && s->causes[next] == i)
-            next++;
-        else
-            for (int k = 0; k < s->count && !follows; k++)
-                follows = ode->jacobian[s->causes[k] * ode->size + i] != 0;
-        if (follows)
-            s->follower[s->followers++] = i;
-    }
+    fill_last_group(ode->size, s->per_scale);
     factor_real(s);
     factor_paired(s);
 }
 
-static double sum_of_squares(const linear_system *s, const double *x)
+static double root_mean_square(const linear_system *s, const double *x)
 {
-    double sum = 0;
-    for (int i = 0; i < s->ode->size; i++)
-        sum += (x[i] * s->per_scale[i]) * (x[i] * s->per_scale[i]);
-    return sum;
+    lanes sum = lanes_all(0);
+    EACH_GROUP (s, i) {
+        const lanes scaled = lanes_load(x + i) * lanes_load(s->per_scale + i);
+        sum += scaled * scaled;
+    }
+    return sqrt(lanes_sum(sum) / s->ode->controlled);
 }
 
 static bool derivative_at(const bv_ode *ode, int stage, const double *offset, double *rate)
@@ -180,7 +218,21 @@ static bool derivative_at(const bv_ode *ode, int stage, const double *offset, do
     double y[MOST_VARIABLES];
     for (int i = 0; i < ode->size; i++)
         y[i] = ode->y[i] + offset[i];
+    fill_last_group(ode->size, rate);
     return ode->derivative(ode->context, stage, y, rate);
+}
+
+/* The slope of the cubic at a stage, times the step: by the inverse of the method's matrix. */
+#define ROOT6 2.4494897427831781
+INLINE lanes slope_at_stage(const bv_radau_step *step, int stage, int first)
+{
+    static const double inverse[STAGES][STAGES] = {
+        {2 + ROOT6 / 2, (29 * ROOT6 - 36) / 30, (6 - 4 * ROOT6) / 15},
+        {(-29 * ROOT6 - 36) / 30, 2 - ROOT6 / 2, (6 + 4 * ROOT6) / 15},
+        {8 * ROOT6 / 3 - 1, -8 * ROOT6 / 3 - 1, 5}};
+    const double *w = inverse[stage];
+    return w[0] * lanes_load(step->z[0] + first) + w[1] * lanes_load(step->z[1] + first) +
+           w[2] * lanes_load(step->z[2] + first);
 }
 
 /* Of each stage: the last correction as Newton's method gave it, and as it was applied. */
@@ -194,22 +246,30 @@ typedef struct {
  * which have yet to converge. What is left is judged by the ratio of each variable, since one that
  * converged at once says nothing of the others. */
 static void accelerate(const linear_system *s, int stage, bool first, last_corrections *last,
-                       double *change)
+                       const double *change)
 {
-    double *given = last->given[stage], *applied = last->applied[stage], along = 0, square = 0;
-    for (int i = 0; i < s->ode->size && !first; i++) {
-        const double now = change[i] * s->per_scale[i], before = given[i] * s->per_scale[i];
-        const double left = fabs(now) < fabs(before) ? now * now / before : now;
-        along += now * now * now * (now - before);
-        square += now * now * (now - before) * (now - before);
-        last->left += left * left;
+    double *given = last->given[stage], *applied = last->applied[stage], share = 0;
+    if (!first) {
+        lanes along = lanes_all(0), square = lanes_all(0), left = lanes_all(0);
+        EACH_GROUP (s, i) {
+            const lanes now = lanes_load(change + i) * lanes_load(s->per_scale + i);
+            const lanes before = lanes_load(given + i) * lanes_load(s->per_scale + i);
+            const lanes rest =
+                lanes_if_less(lanes_abs(now), lanes_abs(before), now * now / before, now);
+            along += now * now * now * (now - before);
+            square += now * now * (now - before) * (now - before);
+            left += rest * rest;
+        }
+        last->left += lanes_sum(left);
+        if (lanes_sum(square) > 0)
+            share = bv_max(-MOST_SECANT, bv_min(lanes_sum(along) / lanes_sum(square), 1));
     }
-    const double share = square > 0 ? bv_max(-MOST_SECANT, bv_min(along / square, 1)) : 0;
-    for (int i = 0; i < s->ode->size; i++) {
-        const double now = change[i];
-        change[i] -= first ? 0 : share * (applied[i] + now - given[i]);
-        given[i] = now;
-        applied[i] = change[i];
+    EACH_GROUP (s, i) {
+        const lanes now = lanes_load(change + i);
+        lanes_store(applied + i,
+                    first ? now
+                          : now - share * (lanes_load(applied + i) + now - lanes_load(given + i)));
+        lanes_store(given + i, now);
     }
 }
 
@@ -222,19 +282,14 @@ typedef struct {
     last_corrections last;
 } iterate;
 
-static double root_mean_square(const linear_system *s, const double *x)
-{
-    return sqrt(sum_of_squares(s, x) / s->ode->controlled);
-}
-
 static bool find_defect(const linear_system *s, int stage, const bv_radau_step *step, iterate *it)
 {
     double *defect = it->defect[stage];
     it->moved[stage] = 0;
     if (!derivative_at(s->ode, stage, step->z[stage], defect))
         return false;
-    for (int i = 0; i < s->ode->size; i++)
-        defect[i] = s->h * defect[i] - bv_slope_at_stage(step->z, stage, i);
+    EACH_GROUP (s, i)
+        lanes_store(defect + i, s->h * lanes_load(defect + i) - slope_at_stage(step, stage, i));
     return true;
 }
 
@@ -242,8 +297,8 @@ static bool find_defect(const linear_system *s, int stage, const bv_radau_step *
 static double size_of_defect(const linear_system *s, const double *defect)
 {
     double change[MOST_VARIABLES];
-    for (int i = 0; i < s->ode->size; i++)
-        change[i] = GAMMA * defect[i];
+    EACH_GROUP (s, i)
+        lanes_store(change + i, GAMMA * lanes_load(defect + i));
     solve_real(s, change);
     return root_mean_square(s, change);
 }
@@ -251,32 +306,36 @@ static double size_of_defect(const linear_system *s, const double *defect)
 /* One correction of all the stages. Gives its root mean square. */
 static double correct(const linear_system *s, bool first, iterate *it, bv_radau_step *step)
 {
-    const bv_ode *ode = s->ode;
-    double real[MOST_VARIABLES], change[MOST_VARIABLES], sum = 0;
-    double complex paired[MOST_VARIABLES];
-    for (int i = 0; i < ode->size; i++) {
-        real[i] = 0;
-        paired[i] = 0;
+    double real[MOST_VARIABLES], paired[2][MOST_VARIABLES], change[MOST_VARIABLES], sum = 0;
+    EACH_GROUP (s, i) {
+        lanes parts[3] = {lanes_all(0), lanes_all(0), lanes_all(0)};
+        UNROLL
         for (int p = 0; p < STAGES; p++) {
-            real[i] += GAMMA * REAL_LEFT[p] * it->defect[p][i];
-            paired[i] += times_paired(LAMBDA, PAIRED_LEFT[p]) * it->defect[p][i];
-            it->defect[p][i] = 0;
+            const lanes defect = lanes_load(it->defect[p] + i);
+            parts[0] += GAMMA * REAL_LEFT[p] * defect;
+            parts[1] += creal(bv_times(LAMBDA, PAIRED_LEFT[p])) * defect;
+            parts[2] += cimag(bv_times(LAMBDA, PAIRED_LEFT[p])) * defect;
+            lanes_store(it->defect[p] + i, lanes_all(0));
         }
+        lanes_store(real + i, parts[0]);
+        lanes_store(paired[0] + i, parts[1]);
+        lanes_store(paired[1] + i, parts[2]);
     }
     solve_real(s, real);
-    solve_paired(s, paired);
+    solve_paired(s, paired[0], paired[1]);
     it->last.left = 0;
     for (int p = 0; p < STAGES; p++) {
-        for (int i = 0; i < ode->size; i++) {
-            change[i] = REAL_RIGHT[p] * real[i] + 2 * (creal(PAIRED_RIGHT[p]) * creal(paired[i]) -
-                                                       cimag(PAIRED_RIGHT[p]) * cimag(paired[i]));
-        }
+        EACH_GROUP (s, i)
+            lanes_store(change + i, REAL_RIGHT[p] * lanes_load(real + i) +
+                                        2 * creal(PAIRED_RIGHT[p]) * lanes_load(paired[0] + i) -
+                                        2 * cimag(PAIRED_RIGHT[p]) * lanes_load(paired[1] + i));
         const double size = root_mean_square(s, change);
         sum += size * size;
         it->moved[p] += size;
         accelerate(s, p, first, &it->last, change);
-        for (int i = 0; i < ode->size; i++)
-            step->z[p][i] += change[i];
+        EACH_GROUP (s, i)
+            lanes_store(step->z[p] + i,
+                        lanes_load(step->z[p] + i) + lanes_load(it->last.applied[p] + i));
     }
     return sqrt(sum / STAGES);
 }
@@ -295,12 +354,14 @@ static double estimate_error(const linear_system *s, const bv_radau_step *step)
                 GAMMA * (s->h * start[i] - ((13 + 7 * ROOT6) * step->z[0][i] +
                                             (13 - 7 * ROOT6) * step->z[1][i] + step->z[2][i]) /
                                                3);
+        fill_last_group(ode->size, error);
         solve_real(s, error);
-        size = sqrt(sum_of_squares(s, error) / ode->controlled);
+        size = root_mean_square(s, error);
+        if (size < 1 || size > MOST_REFILTERED || round == 1)
+            break;
         for (int i = 0; i < ode->size; i++)
             error[i] = isinf(ode->scale[i]) ? 0 : error[i];
-        if (size < 1 || size > MOST_REFILTERED || round == 1 ||
-            !derivative_at(ode, NO_STAGE, error, rate))
+        if (!derivative_at(ode, NO_STAGE, error, rate))
             break;
         start = rate;
     }
@@ -313,7 +374,7 @@ static bool steep_rates_agree(const bv_ode *ode, const bv_radau_step *step, cons
 {
     for (int i = 0; i < ode->steep; i++)
         if (!(fabs(defect[i]) <=
-              bv_max(STEEP_AGREEMENT * fabs(bv_slope_at_stage(step->z, LAST_STAGE, i)),
+              bv_max(STEEP_AGREEMENT * fabs(slope_at_stage(step, LAST_STAGE, i)[0]),
                      ode->newton_tolerance * ode->scale[i])))
             return false;
     return true;
@@ -330,6 +391,8 @@ bool bv_radau_solve(const bv_ode *ode, double h, bv_radau_space *space, bv_radau
     const double goal = ode->newton_tolerance;
     iterate it;
     step->contraction = 0;
+    for (int p = 0; p < STAGES; p++)
+        fill_last_group(ode->size, step->z[p]);
     for (int p = 0; p < STAGES; p++)
         if (!find_defect(&system, p, step, &it))
             return false;
