@@ -59,7 +59,7 @@ def test_astropys_files_keep_their_units_and_masks(tmp_path, kind, form):
     for source in (table, tmp_path / "table"):
         found = final(source)
         np.testing.assert_allclose(found["P"], [*DAYS, np.nan], rtol=1e-12)
-        np.testing.assert_allclose(found["m1"], [1.5, 2, 3], rtol=1e-4)  # astropy has another G
+        np.testing.assert_allclose(found["m1"], [1.5, 2, 3], rtol=1e-9)
         assert found["type2"].tolist() == [1, 1, 15] and found["name"].tolist() == [
             "a b",
             "007",

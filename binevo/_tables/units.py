@@ -40,6 +40,11 @@ _SYNONYMS = {
 }
 _SYNONYMS |= {"solarmasse": "Msun", "solarradii": "Rsun", "solarradiu": "Rsun", "mo": "Msun"}
 _SYNONYMS |= {"rsolar": "Rsun", "ro": "Rsun", "astronomicalunit": "AU", "mjup": "Mjupiter"}
+# A table's grams were made with the Sun of the IAU and CODATA 2018, as a quantity's are. The G of
+# a simulation is older, and its Sun is heavier by 3e-5.
+_SOLAR_KG = 1.988409870698051e30
+_SIZES = SIZES | {"mass": SIZES["mass"] | {"kg": SIZES["mass"]["Msun"] / _SOLAR_KG}}
+_SIZES["mass"]["g"] = _SIZES["mass"]["kg"] / 1000
 _TIMES = {"min": 60.0, "minute": 60.0, "wk": 604800.0, "week": 604800.0}  # in seconds
 # A ratio or a power of units, or the logarithm of one, which only astropy can size.
 _COMPOUND = re.compile(
@@ -69,7 +74,7 @@ def _size(text: str) -> tuple[str, float] | None:
     key = re.sub(r"\\(?:mathrm|rm|text)|[\s_${}^\\-]", "", text.lower()).replace("odot", "sun")
     for stem in (key, key.removesuffix("s")):
         if found := unit_named(_SYNONYMS.get(stem, stem)):
-            return found[0], SIZES[found[0]][found[1]]
+            return found[0], _SIZES[found[0]][found[1]]
         if stem in _TIMES:
             return "time", _TIMES[stem]
         if stem in _SPELLINGS:
