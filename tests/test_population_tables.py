@@ -281,3 +281,39 @@ def test_a_damaged_file_is_refused_by_name(tmp_path, content, cause):
         evolve_population(tmp_path / "table")
     with pytest.raises(ParameterError, match="give them as an argument"):
         evolve_population({"m1": 1, "columns": "all"})
+
+
+IN_ONE_FILE = "# m1 m2 P age\n# Msun Msun yr Myr\n1.5 0.5 2 0\n"
+
+
+@pytest.mark.parametrize(
+    "second",
+    [
+        "# m1 m2 P age\n# Msun Msun d Myr\n",
+        "Msun Msun d Myr\n",
+        "# m2 m1 P age\n",
+        "m2 m1 P age\n",
+        "# m1 m2 a age\n",
+        "# - {name: P, unit: d, datatype: float64}\n",
+    ],
+)
+def test_joined_files_with_other_names_or_units_are_refused(write, second):
+    with pytest.raises(FileError, match=r"line [45]: .* other names or units"):
+        evolve_population(write(IN_ONE_FILE + second + "2 1 0.5 0\n"))
+
+
+@pytest.mark.parametrize(
+    "second",
+    [
+        "# m1 m2 P age\n# Msun Msun yr Myr\n",
+        "m1  m2  P  age\nMsun  Msun  yr  Myr\n",
+        "# heavier m1 and shorter P\n# m1 > m2\n# 3 1 4 0\n# years\n# m1\n",
+    ],
+)
+def test_joined_files_that_agree_are_read(write, second):
+    assert periods(write(IN_ONE_FILE + second + "2 1 0.5 0\n")) == DAYS
+
+
+def test_a_unit_below_the_rows_is_not_passed_over_in_silence(write):
+    with pytest.warns(BinevoWarning, match="line 4: 'P in years' is not used"):
+        evolve_population(write(f"m1 m2 P age\n{ROWS}# P in years\n"))

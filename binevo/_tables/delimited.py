@@ -5,11 +5,12 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Sequence
 
+from .._base.errors import warn
 from .cells import decimal_mark
-from .header import Vocabulary, find_layout
-from .lines import bare_fields, filled, parsed_lines, split
+from .header import Vocabulary, find_layout, is_repeated_title, states_a_unit
+from .lines import Line, filled, is_number, parsed_lines, split
 from .table import Rows
-from .text import stream_lines
+from .text import excerpt, stream_lines
 
 _MOST_BREAKS = 20  # of lines, within one cell
 _SAMPLE = 1000  # rows, from which the decimal mark is judged
@@ -25,6 +26,7 @@ class DelimitedFile:
         layout = find_layout(name, stream_lines(name), vocabulary)
         self.name, self.headings, self.remarks = name, layout.headings, layout.remarks
         self._separator, self._last_title = layout.separator, layout.last_title
+        self._layout, self._vocabulary, self._has_warned = layout, vocabulary, False
         self._names = [heading.name for heading in self.headings]
         self._ends_in_a_label = vocabulary.is_label(self._names[filled(self._names) - 1])
 
@@ -48,18 +50,33 @@ class DelimitedFile:
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         separator = self._separator
-        for number, text, is_comment, whole in parsed_lines(self._records()):
+        for line in parsed_lines(self._records()):
+            number, text, is_comment, whole = line
+            fields = split(whole, separator)
+            if not text.lstrip('"')[:1].isdigit() and self._is_no_row(line, fields):
+                continue
             if is_comment:
                 continue
-            # The names come again where two files were joined.
-            if not text.lstrip('"')[:1].isdigit() and (
-                not whole.strip(_RULES) or bare_fields(text, separator) == self._names
-            ):
-                continue
-            fields = split(whole, separator)
             if len(text) < len(whole) and self._ends_in_a_comment(text, fields):
                 fields = split(text, separator)
             yield number, fields
+
+    def _is_no_row(self, line: Line, fields: list[str]) -> bool:
+        """Whether this is a rule or a title. What it says of the columns is checked."""
+        if any(map(is_number, fields)):
+            return False
+        if not line.whole.strip(_RULES):
+            return True
+        if is_repeated_title(self.name, line, self._layout, self._vocabulary):
+            return True
+        may_warn = line.is_comment and not self._has_warned
+        if may_warn and states_a_unit(line, self._layout, self._vocabulary):
+            self._has_warned = True
+            warn(
+                f"{self.name}, line {line.number}: {excerpt(line.text)} is not used, since it "
+                "stands among the rows. If it holds for them all, move it above the first."
+            )
+        return False
 
     def _ends_in_a_comment(self, before: str, fields: list[str]) -> bool:
         """Whether the mark of a comment is one, and no part of a name such as "Cyg #3"."""

@@ -20,7 +20,7 @@ from .lines import (
 )
 from .table import Heading
 from .text import excerpt
-from .units import is_no_unit, is_unit
+from .units import is_no_unit, is_unit, unit_in_remark
 
 MOST_TITLES = 10_000  # lines above the first row
 
@@ -50,12 +50,16 @@ class Vocabulary(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """A table's `separator` and columns, its `remarks`, and the last line above its rows."""
+    """A table's `separator` and columns, its `remarks`, and the last line above its rows.
+
+    `titles` has the text of each line that comes before the first number.
+    """
 
     separator: str
     headings: list[Heading]
     remarks: list[str]
     last_title: int
+    titles: frozenset[str]
 
 
 def header_candidates(titles: Sequence[Line]) -> Iterator[tuple[Line, str, list[str]]]:
@@ -233,4 +237,44 @@ def _with_units(
         Heading(column, tuple(row[place] for row in rows if not is_no_unit(row[place])))
         for place, column in enumerate(names)
     ]
-    return Layout(separator, headings, remarks, last_title)
+    return Layout(separator, headings, remarks, last_title, frozenset(t.whole for t in titles))
+
+
+def is_repeated_title(name: str, line: Line, layout: Layout, vocabulary: Vocabulary) -> bool:
+    """Whether a line among the rows repeats the names or units, as where files were joined.
+
+    One that gives others is refused, since the rows below it would be misread.
+    """
+    names = [heading.name for heading in layout.headings]
+    with_units = [place for place, column in enumerate(names) if vocabulary.has_unit(column)]
+    units = row_of_units(line, layout.separator, len(names), with_units, is_below=False)
+    readings = [[*filter(None, found)] for _, _, found in header_candidates([line])]
+    if bare_fields(line.text, layout.separator) == names or [*filter(None, names)] in readings:
+        return True
+    if line.whole in layout.titles:
+        return bool(units)
+    stated = [{unit} if not is_no_unit(unit) else set() for unit in units]
+    if stated == [set(heading.units) for heading in layout.headings]:
+        return True
+    described = _ECSV_COLUMN.match(line.text)
+    is_header = not _SENTENCE.search(line.text) and any(
+        _could_head(found, vocabulary)
+        and all(each[0].isalpha() for each in found)
+        and 2 * sum(map(vocabulary.is_known, found)) > len(found) > 1
+        for found in readings
+    )
+    if units or is_header or (described and vocabulary.has_unit(described[1])):
+        raise FileError(
+            f"{name}, line {line.number}: {excerpt(line.text)} gives other names or units than "
+            "the head of the file. Split the file there, or delete that line."
+        )
+    return False
+
+
+def states_a_unit(line: Line, layout: Layout, vocabulary: Vocabulary) -> bool:
+    """Whether a comment such as "P in years" says what the head of its table does not."""
+    found = (unit_in_remark(each) for each in remarks_in(line) if each not in layout.remarks)
+    return any(
+        is_unit(unit) and any(vocabulary.has_unit(word.removesuffix("s")) for word in words)
+        for words, unit, _ in filter(None, found)
+    )
