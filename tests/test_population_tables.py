@@ -3,6 +3,7 @@
 import datetime
 
 import astropy.units as u
+import dask.dataframe
 import h5py
 import numpy as np
 import pandas as pd
@@ -317,3 +318,9 @@ def test_joined_files_that_agree_are_read(write, second):
 def test_a_unit_below_the_rows_is_not_passed_over_in_silence(write):
     with pytest.warns(BinevoWarning, match="line 4: 'P in years' is not used"):
         evolve_population(write(f"m1 m2 P age\n{ROWS}# P in years\n"))
+
+
+def test_the_index_of_a_frame_of_dask_is_a_column():
+    frame = pd.DataFrame(IN_YEARS | {"Z": [0.001, 0.002]}).set_index("Z")
+    births = evolve_population(dask.dataframe.from_pandas(frame, npartitions=2)).births
+    assert births["Z"].tolist() == [0.001, 0.002]

@@ -56,6 +56,8 @@ def open_tables(source: Any, vocabulary: Vocabulary) -> list[Table]:
     if not is_path(source):
         if type(source).__module__.startswith("polars"):
             source = source.to_arrow() if hasattr(source, "to_arrow") else source
+        if type(source).__module__.startswith("dask") and hasattr(source, "columns"):
+            source = source.compute()  # its columns alone would lack its index and its nulls
         is_arrow = type(source).__module__.startswith("pyarrow") and hasattr(source, "num_rows")
         return [from_arrow(source) if is_arrow else Columns(source)]
     name = path_name(source)
