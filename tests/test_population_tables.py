@@ -324,3 +324,10 @@ def test_the_index_of_a_frame_of_dask_is_a_column():
     frame = pd.DataFrame(IN_YEARS | {"Z": [0.001, 0.002]}).set_index("Z")
     births = evolve_population(dask.dataframe.from_pandas(frame, npartitions=2)).births
     assert births["Z"].tolist() == [0.001, 0.002]
+
+
+def test_a_partition_that_does_not_name_its_column_warns(tmp_path):
+    (tmp_path / "0.001").mkdir()
+    pd.DataFrame(IN_YEARS).to_parquet(tmp_path / "0.001" / "part.parquet")
+    with pytest.warns(BinevoWarning, match=r"0\.001 may be a partition"):
+        evolve_population(tmp_path)

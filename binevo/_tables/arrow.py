@@ -13,10 +13,11 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from .._base.errors import FileError
+from .._base.errors import FileError, warn
 from .._base.system import optional
 from .astropy_files import described_columns
 from .containers import heading_of, remarks_of
+from .lines import is_number
 from .table import Heading, Rows
 
 _NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
@@ -138,6 +139,7 @@ def open_parquet(name: str) -> list[ArrowTable]:
         shards = []
         for path in sorted(files, key=lambda file: (len(file), file)):
             shards.append(_open_shard(path, _partition(os.path.relpath(path, name))))
+        _warn_of_bare_partitions(name, files)
         # One partition by itself has lost the key of its folder, which its reader may want to know.
         above = os.path.abspath(name).split(os.sep)[: None if os.path.isdir(name) else -1]
         keys = itertools.takewhile(lambda folder: "=" in folder, reversed(above))
@@ -147,6 +149,16 @@ def open_parquet(name: str) -> list[ArrowTable]:
         raise
     except (arrow.ArrowException, OSError) as error:
         raise FileError(f"{path}: this cannot be read as Parquet ({error}).") from None
+
+
+def _warn_of_bare_partitions(name: str, files: list[str]) -> None:
+    """pyarrow's `write_dataset` names a partition by its value alone, unless told otherwise."""
+    folders = (each for file in files for each in os.path.relpath(file, name).split(os.sep)[:-1])
+    if value := next(filter(is_number, folders), None):
+        warn(
+            f"{name}: the folder {value} may be a partition, but it does not name its column, so "
+            f"that value is not used. Call it column={value}, as partitioning_flavor='hive' does."
+        )
 
 
 def _partition(path: str) -> dict[str, str]:
