@@ -331,3 +331,11 @@ def test_a_partition_that_does_not_name_its_column_warns(tmp_path):
     pd.DataFrame(IN_YEARS).to_parquet(tmp_path / "0.001" / "part.parquet")
     with pytest.warns(BinevoWarning, match=r"0\.001 may be a partition"):
         evolve_population(tmp_path)
+
+
+def test_angles_that_could_mean_something_else_warn():
+    triple = pd.DataFrame({"m1": [1], "m2": 1, "P": 10, "m3": 1, "P_out": 1e4, "age": 0})
+    with pytest.warns(BinevoWarning, match="index i is not read as the inclination"):
+        evolve_population(triple.assign(i=60).set_index("i"))
+    with pytest.warns(BinevoWarning, match="longitude of the node"):
+        evolve_population(triple.assign(Omega=60))

@@ -118,6 +118,7 @@ def plan_for(table: Table, note: Callable[[str], None]) -> Plan:
             stated = []
         stated = stated or [dialect.units.get(argument, "")]
         columns.append(Column(place, argument, unit, _conversion(heading.name, stated, unit)))
+    _note_doubtful_angles(table.headings, chosen, note)
     labels, unused, used = {}, [], {column.place for column in columns}
     for place, (name, _, is_index) in enumerate(table.headings):
         key = key_of(name)
@@ -157,6 +158,20 @@ def _choose(headings: Sequence[Heading], dialect: Dialect) -> dict[str, tuple[in
             if needed in chosen and not rivals & chosen.keys():
                 chosen[argument] = place, unit
     return chosen
+
+
+def _note_doubtful_angles(
+    headings: Sequence[Heading], chosen: Mapping[str, tuple[int, str]], note: Callable[[str], None]
+) -> None:
+    has_index_i = any(h.is_index and key_of(h.name) == "i" for h in headings)
+    if has_index_i and "m3" in chosen and "inc" not in chosen:
+        note("The index i is not read as the inclination, which is 0. If it is that, call it inc.")
+    for argument in sorted(chosen.keys() & {"omega", "omega_out"}):
+        if (name := headings[chosen[argument][0]].name).startswith("Omega"):
+            note(
+                f"The column {name} is read as {argument}, the argument of pericentre. If it is "
+                "the longitude of the node, leave it out."
+            )
 
 
 def _require_orbits(chosen: Mapping[str, object], names: list[str], dialect: Dialect) -> None:
