@@ -339,3 +339,8 @@ def test_angles_that_could_mean_something_else_warn():
         evolve_population(triple.assign(i=60).set_index("i"))
     with pytest.warns(BinevoWarning, match="longitude of the node"):
         evolve_population(triple.assign(Omega=60))
+
+
+@pytest.mark.parametrize("ids", [np.array([2**63 + 5, 1], np.uint64), [2**60 + 1, np.nan]])
+def test_a_long_label_is_never_rounded(ids):
+    assert int(final(IN_YEARS | {"id": ids})["id"][0]) == int(ids[0])

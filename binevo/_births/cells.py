@@ -176,6 +176,8 @@ def labels_in(cells: Any) -> tuple[NDArray[Any], int]:
     types = {np.dtype(type(cell)).kind for cell in objects}
     if types <= set("iu") and all(-(2**63) <= cell < 2**63 for cell in objects):
         return np.array(texts, object), 0
+    if any(isinstance(cell, int | np.integer) and abs(int(cell)) > 2**53 for cell in objects):
+        return np.array(texts, object), 2  # a float would round it
     return np.array(texts, object), 1 if types <= set("iuf") else 2
 
 

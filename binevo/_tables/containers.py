@@ -153,6 +153,9 @@ def _cells(column: Any, start: int, stop: int) -> Any:
     part = column[start:stop]
     if isinstance(part, np.ndarray):
         return _plain(part)
-    if PLAIN.issuperset(map(type, part)):
-        return np.array(part)
+    if PLAIN.issuperset(kinds := set(map(type, part))):
+        values = np.array(part)
+        may_round = int in kinds and values.dtype.kind == "f" and (np.abs(values) >= 2**53).any()
+        if not may_round:
+            return values
     return np.fromiter(part, object, len(part))
