@@ -344,3 +344,14 @@ def test_angles_that_could_mean_something_else_warn():
 @pytest.mark.parametrize("ids", [np.array([2**63 + 5, 1], np.uint64), [2**60 + 1, np.nan]])
 def test_a_long_label_is_never_rounded(ids):
     assert int(final(IN_YEARS | {"id": ids})["id"][0]) == int(ids[0])
+
+
+def test_a_grid_may_spell_an_option_in_two_ways(write):
+    lines = [
+        "--initial-mass-1 3 --initial-mass-2 2 --semi-major-axis 1 --eccentricity 0.1",
+        "--initial-mass-1 3 --initial-mass-2 2 -a 2 -e 0.2",
+        "--initial-mass 4",
+    ]
+    found = final(write("".join(f"{line} --maximum-evolution-time 0\n" for line in lines)))
+    np.testing.assert_allclose(found[["m1", "a", "e"]][:2], [[3, AU, 0.1], [3, 2 * AU, 0.2]], 1e-4)
+    assert found["m1"][2] == 4

@@ -99,6 +99,7 @@ VOCABULARY = Vocabulary(
     is_header=lambda names: any(argument_of(name) == "m1" for name in names),
     wanted="the column m1 or mass_1",
     is_label=lambda name: bool(_LABELS.fullmatch(key_of(name))),
+    meaning=lambda name: _ALL_NAMES.get(key_of(name)),
 )
 
 

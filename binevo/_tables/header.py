@@ -39,7 +39,7 @@ class Vocabulary(NamedTuple):
     """What a reader knows of the names in its tables.
 
     `is_header` tells a list of names that could head one, which `wanted` puts in words. A column
-    that `is_label` holds text.
+    that `is_label` holds text. Two names of one `meaning` stand for the same column.
     """
 
     is_known: Callable[[str], bool]
@@ -47,6 +47,7 @@ class Vocabulary(NamedTuple):
     is_header: Callable[[list[str]], bool]
     wanted: str
     is_label: Callable[[str], bool] = lambda name: False
+    meaning: Callable[[str], str | None] = lambda name: None
 
 
 class Layout(NamedTuple):

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from .lines import parsed_lines
 from .table import Heading, Rows
@@ -29,10 +30,14 @@ def is_options(name: str) -> bool:
 
 
 class OptionsFile:
-    """A `Table` with a column for each option that any line gives, under the option's name."""
+    """A `Table` with a column for each option that any line gives, under the option's name.
 
-    def __init__(self, name: str) -> None:
+    Options with the same `meaning`, such as -e and --eccentricity, share the first one's column.
+    """
+
+    def __init__(self, name: str, meaning: Callable[[str], str | None]) -> None:
         self.name, self.remarks = name, list[str]()
+        self._meaning, self._spellings = functools.cache(meaning), dict[str, str]()
         names: dict[str, str] = {}
         count = 0
         for _, options, _ in self._rows():
@@ -50,6 +55,8 @@ class OptionsFile:
             for word in line.text.replace("=", " ").split():
                 if _OPTION.fullmatch(word):
                     option = word.lower()
+                    if meant := self._meaning(option):
+                        option = self._spellings.setdefault(meant, option)
                     fault = f"{word} is given twice." if option in options else fault
                     options[option] = ""
                 elif option:

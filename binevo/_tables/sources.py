@@ -62,8 +62,10 @@ def open_tables(source: Any, vocabulary: Vocabulary) -> list[Table]:
         return [from_arrow(source) if is_arrow else Columns(source)]
     name = path_name(source)
     match format_of(name):
+        case None if is_options(name):
+            return [OptionsFile(name, vocabulary.meaning)]
         case None:
-            return [OptionsFile(name) if is_options(name) else DelimitedFile(name, vocabulary)]
+            return [DelimitedFile(name, vocabulary)]
         case "parquet":
             return list(open_parquet(name))
         case "feather":
