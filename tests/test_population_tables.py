@@ -13,7 +13,7 @@ import pytest
 from astropy.table import MaskedColumn, QTable, Table
 from astropy.utils.masked import Masked
 
-from binevo import BinevoWarning, FileError, ParameterError, evolve_population
+from binevo import BinevoWarning, FileError, ParameterError, evolve, evolve_population
 
 IN_YEARS = {"m1": [1.5, 2.0], "m2": [0.5, 1.0], "P": [2.0, 0.5], "age": [0.0, 0.0]}
 DAYS = [730.5, 182.625]
@@ -355,3 +355,17 @@ def test_a_grid_may_spell_an_option_in_two_ways(write):
     found = final(write("".join(f"{line} --maximum-evolution-time 0\n" for line in lines)))
     np.testing.assert_allclose(found[["m1", "a", "e"]][:2], [[3, AU, 0.1], [3, 2 * AU, 0.2]], 1e-4)
     assert found["m1"][2] == 4
+
+
+@pytest.mark.parametrize(
+    ("given", "start"),
+    [
+        ({"aj_1": 500.0}, {"age1": 500}),
+        ({"tphys": 0.0, "epoch_1": -500.0}, {"age1": 500}),
+        ({"kstar_1": 3, "massc_1": 0.3}, {"type1": 3, "core_mass1": 0.3}),
+    ],
+)
+def test_a_star_that_cosmic_starts_aged_is_no_newborn(given, start):
+    with pytest.warns(BinevoWarning, match="start in mid-life"):
+        found = final(COSMIC | {"porb": 1e4, "metallicity": 0.02} | given)
+    assert found["R1"][0] == evolve(m1=2, m2=1, P=1e4, age=0, **start).final["R1"]

@@ -7,9 +7,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.errors import ParameterError
 from .._base.stellar_types import StellarType as Type
+from .._base.values import Array
 from .._lives.columns import DEFAULTS
 from .._sim.physics import Physics
 from .clearance import semi_major_axis
@@ -70,8 +72,8 @@ def _adapt(draft: Draft) -> None:
             "as a column."
         )
     _adapt_orbit(draft)
-    if (draft.numbers.get("tphys", np.zeros(1)) > 0).any():
-        _adapt_ages(draft)
+    if (later := _in_mid_life(draft.numbers)).any():
+        _adapt_ages(draft, later)
     for star in "12":
         _adapt_kick(draft, star)
     _adapt_settings(draft)
@@ -95,22 +97,32 @@ def _adapt_orbit(draft: Draft) -> None:
             draft.fail(numbers["P"] <= 0, "porb is not positive: these stars are not bound.")
 
 
-def _adapt_ages(draft: Draft) -> None:
+def _in_mid_life(numbers: dict[str, Array]) -> NDArray[np.bool_]:
+    """The rows from after their start, and those that start with an aged star or a giant."""
+    zeros = np.zeros(len(numbers["m1"]))
+    later = numbers.get("tphys", zeros) > 0
+    for k in "12":
+        later |= (numbers.get(f"aj_{k}", zeros) > 0) | (numbers.get(f"epoch_{k}", zeros) < 0)
+        cores = (numbers.get(f"massc{part}_{k}", zeros) for part in ("", "_he_layer", "_co_layer"))
+        later |= np.isin(numbers.get(f"type{k}", zeros), _GIANTS) & (sum(cores, zeros) > 0)
+    return later
+
+
+def _adapt_ages(draft: Draft, later: NDArray[np.bool_]) -> None:
     """Start each star of a row from mid-life with its core or, if it has none, with its age."""
-    numbers = draft.numbers
-    now = numbers["tphys"]
-    later, age = now > 0, draft.column("age", DEFAULTS["age"])
+    now, age = np.fmax(draft.column("tphys"), 0), draft.column("age", DEFAULTS["age"])
     draft.fail(later & (now > age), "tphys is past tphysf, the age at which to stop.")
     age[later] -= now[later]
     for k in "12":
         there = later & ~np.isnan(draft.column(f"m{k}"))
         kind, lived = draft.column(f"type{k}"), draft.column(f"aj_{k}")
         lived = np.where(np.isnan(lived), now - draft.column(f"epoch_{k}"), lived)
+        lived = np.where(np.isnan(lived) & (now == 0), 0, lived)
         core = draft.column(f"massc_{k}")
         helium, carbon = (draft.column(f"massc_{layer}_layer_{k}") for layer in ("he", "co"))
         layers = np.where(kind >= Type.HELIUM_MAIN_SEQUENCE, carbon, helium + carbon)
         core, giant = np.where(np.isnan(core), layers, core), np.isin(kind, _GIANTS)
-        lacking = f"the row is from tphys > 0, and lacks what star {k} has become"
+        lacking = f"the row is from mid-life, and lacks what star {k} has become"
         draft.fail(there & np.isnan(kind), f"{lacking}: its type, kstar_{k}.")
         draft.fail(there & giant & ~(core > 0), f"{lacking}: its core, massc_{k}.")
         burning = ~giant & (kind < Type.HELIUM_WHITE_DWARF)
@@ -118,9 +130,10 @@ def _adapt_ages(draft: Draft) -> None:
         draft.column(f"core_mass{k}")[there & giant] = core[there & giant]
         draft.column(f"age{k}")[there & ~giant] = np.maximum(lived, 0)[there & ~giant]
     draft.note(
-        "Rows of COSMIC with tphys > 0 start in mid-life, and their ages count from then. A giant "
-        "starts from its mass and its core. Any other star has lived alone for its aj, from a "
-        "birth at its present mass. Spins are not used. For births alone, keep tphys == 0."
+        "Rows of COSMIC with tphys > 0, or with aged stars, start in mid-life, and their ages "
+        "count from then. A giant starts from its mass and its core. Any other star has lived "
+        "alone for its aj from a birth at its present mass, so a massive one starts lighter by "
+        "what its wind took. Spins are not used. For births alone, keep tphys == 0."
     )
 
 
