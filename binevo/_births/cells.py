@@ -28,7 +28,8 @@ from .names import AXES, Column
 _WORDS = {"none": None, "true": True, "yes": True, "on": True, "false": False, "no": False}
 _WORDS |= {"off": False}
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)  # what comes back unchanged from an int64
-_LABEL_TYPES = (np.int64, np.float64, object)  # each can hold those before it
+# What labels hold besides small whole numbers, as bits. A float would round a long one.
+_FLOATS, _TEXTS, _LONG = 1, 2, 4
 
 
 def _objects(cells: Any) -> NDArray[Any]:
@@ -167,22 +168,23 @@ def setting_value(name: str, cell: Any) -> Any:
 
 
 def labels_in(cells: Any) -> tuple[NDArray[Any], int]:
-    """The labels as text, and the place of the narrowest type that holds them as they were."""
+    """The labels as text, and the bits for what they hold. Those of a whole column are joined."""
     if isinstance(cells, list):
         texts = ["" if cell is ABSENT else cell.strip() for cell in cells]
-        return np.array(texts, object), 0 if all(map(_WHOLE.fullmatch, texts)) else 2
-    objects = _objects(cells)
-    texts = ["" if cell is ABSENT else as_text(cell) for cell in objects]
-    types = {np.dtype(type(cell)).kind for cell in objects}
-    if types <= set("iu") and all(-(2**63) <= cell < 2**63 for cell in objects):
-        return np.array(texts, object), 0
-    if any(isinstance(cell, int | np.integer) and abs(int(cell)) > 2**53 for cell in objects):
-        return np.array(texts, object), 2  # a float would round it
-    return np.array(texts, object), 1 if types <= set("iuf") else 2
+        kind = 0 if all(map(_WHOLE.fullmatch, texts)) else _TEXTS
+        wholes = [] if kind else list(map(int, texts))
+    else:
+        objects = _objects(cells)
+        texts = ["" if cell is ABSENT else as_text(cell) for cell in objects]
+        types = {np.dtype(type(cell)).kind for cell in objects}
+        kind = 0 if types <= set("iu") else _FLOATS if types <= set("iuf") else _TEXTS
+        wholes = [int(cell) for cell in objects if isinstance(cell, int | np.integer)]
+    longest = max(map(abs, wholes), default=0)
+    return np.array(texts, object), kind | _LONG * (longest > 2**53) | _TEXTS * (longest >= 2**63)
 
 
 def typed_labels(texts: NDArray[Any], kind: int) -> NDArray[Any]:
-    """The labels in the type that `labels_in` gave for their whole column."""
-    if _LABEL_TYPES[kind] is np.float64:
-        texts = np.where(texts == "", "nan", texts)
-    return texts.astype(_LABEL_TYPES[kind])
+    """The labels in the narrowest type that holds all that `labels_in` found in their column."""
+    if kind == _FLOATS:
+        return np.where(texts == "", "nan", texts).astype(np.float64)
+    return texts.astype(np.int64 if kind in (0, _LONG) else object)

@@ -216,7 +216,7 @@ class Births:
             labels[name], kind = labels_in(cells)
             for total in _TOTALS.intersection(map(str.lower, labels[name])):
                 self._note(f"A row's {name} is {total!r}, but it is run as a system. Leave it out.")
-            self.labels[name] = max(self.labels[name], kind)
+            self.labels[name] |= kind
         with np.errstate(all="ignore"):
             plan.dialect.adapt(draft)
         places = start + np.arange(count)
