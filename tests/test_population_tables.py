@@ -3,7 +3,6 @@
 import datetime
 
 import astropy.units as u
-import dask.dataframe
 import h5py
 import numpy as np
 import pandas as pd
@@ -322,7 +321,8 @@ def test_a_unit_below_the_rows_is_not_passed_over_in_silence(write):
 
 def test_the_index_of_a_frame_of_dask_is_a_column():
     frame = pd.DataFrame(IN_YEARS | {"Z": [0.001, 0.002]}).set_index("Z")
-    births = evolve_population(dask.dataframe.from_pandas(frame, npartitions=2)).births
+    members = {"__module__": "dask.dataframe", "columns": frame.columns, "compute": frame.copy}
+    births = evolve_population(type("DataFrame", (), members)()).births  # Dask is slow to import
     assert births["Z"].tolist() == [0.001, 0.002]
 
 
