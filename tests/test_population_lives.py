@@ -251,3 +251,12 @@ def test_a_folder_warns_of_a_function_that_has_changed_under_its_name(tmp_path, 
         assert kicks(new) == pytest.approx(1)
     with pytest.warns(BinevoWarning, match="function for kicks has changed"):
         Population.load(tmp_path, Physics(kicks=new))
+
+
+def test_a_row_with_its_own_physics_is_replayed_from_a_folder(tmp_path):
+    own = Physics(kick_sigma=50, stability={3: 1.5})
+    table = PAIR | {"physics": [own, Physics(kicks=lambda collapse, rng: 5.0)]}
+    population = evolve_population(table, out=tmp_path)
+    assert population.life(0).physics == population.births["physics"][0] == own
+    with pytest.raises(ParameterError, match="for kicks, which a file cannot hold"):
+        population.life(1)

@@ -20,6 +20,9 @@ from .._base.quantities import carries_unit, has_unit
 from .._base.units import SOLAR
 from .._base.values import Array, floats
 from .._lives.columns import DEFAULTS
+from .._sim.own_recipes import MissingFunction
+from .._sim.physics import Physics
+from .._sim.recipes import FIELDS
 from .._tables.cells import as_numbers, as_text, is_blank, read_cell
 from .._tables.options import ABSENT
 from .._tables.units import conversion
@@ -133,6 +136,8 @@ def _setting(cell: Any, column: Column, mark: str | None) -> Any:
         # Python's own spelling of a mapping leaves its keys without quotes.
         cell = json.loads(re.sub(r"([{,]\s*)(\d+)\s*:", r'\1"\2":', cell))
     if isinstance(cell, Mapping):
+        if column.argument == "physics":
+            raise ValueError("give a Physics, or the name of a preset.")
         return json.dumps({int(k): float(v) for k, v in cell.items()}, sort_keys=True)
     if column.argument == "at" and (ages := _list_in(cell, column, mark)) is not None:
         return json.dumps(ages.tolist())
@@ -160,11 +165,24 @@ def setting_value(name: str, cell: Any) -> Any:
         return _WORDS[cell]
     try:
         value = json.loads(cell)
-        if isinstance(value, dict):
-            return {int(key): item for key, item in value.items()}
     except ValueError:
         return cell
+    if isinstance(value, dict):
+        return from_record(name, value)
     return f"{value:g}" if name == "physics" and isinstance(value, float) else value
+
+
+def from_record(name: str, value: Any) -> Any:
+    """A field of `Physics`, or for the name "physics" a whole one, from what JSON holds of it."""
+    if not isinstance(value, dict):
+        return value
+    if "function" in value:
+        return MissingFunction(name, value["function"])
+    if name != "physics":
+        return {int(kind): ratio for kind, ratio in value.items()}
+    if unknown := value.keys() - FIELDS:
+        raise ParameterError(f"its physics has the field {min(unknown)}. Upgrade binevo.")
+    return Physics(**{field: from_record(field, each) for field, each in value.items()})
 
 
 def labels_in(cells: Any) -> tuple[NDArray[Any], int]:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
 from .._base.errors import ParameterError, warn
+from .._births.cells import from_record
 from .._births.names import NUMBERS, SETTINGS, STREAM
 from .._births.survey import FORMAT_1_COLUMNS, Survey, recorded
 from .._io.archive import entry
@@ -154,11 +154,7 @@ def stored_request(found: Manifest, physics: Physics | None) -> Request | None:
     elif any(isinstance(value, dict) and "function" in value for value in fields.values()):
         return None
     else:
-        if unknown := fields.keys() - FIELDS:
-            raise ParameterError(f"its physics has the field {min(unknown)}. Upgrade binevo.")
-        mappings = {k: v for k, v in fields.items() if isinstance(v, dict)}
-        fields = fields | {k: {int(t): q for t, q in v.items()} for k, v in mappings.items()}
-        physics = dataclasses.replace(Physics(), **fields)
+        physics = from_record("physics", fields)
     at = entry(found, "at", list, type(None))
     return Request(
         physics,
