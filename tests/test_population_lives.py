@@ -260,3 +260,12 @@ def test_a_row_with_its_own_physics_is_replayed_from_a_folder(tmp_path):
     assert population.life(0).physics == population.births["physics"][0] == own
     with pytest.raises(ParameterError, match="for kicks, which a file cannot hold"):
         population.life(1)
+
+
+def test_a_replay_that_is_not_the_stored_life_warns():
+    speed = [5.0]
+    population = evolve_population(PAIR, Physics(kicks=lambda collapse, rng: speed[0]))
+    population.life(0)
+    speed[0] = 6.0
+    with pytest.warns(BinevoWarning, match="Row 0 now ends with a = .* was stored with"):
+        population.life(0)

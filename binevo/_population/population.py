@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.errors import BodyIndexError, FileError, ParameterError, ParameterTypeError
+from .._base.errors import BodyIndexError, FileError, ParameterError, ParameterTypeError, warn
 from .._base.strict import Strict
 from .._base.system import AnyPath, optional, path_name
 from .._base.values import whole
@@ -17,13 +17,13 @@ from .._batch.folder import read_manifest
 from .._births.cells import setting_value
 from .._births.names import NUMBERS, SETTINGS
 from .._io.archive import entry
-from .._lives.columns import Columns, as_table
+from .._lives.columns import USUAL, Columns, as_table
 from .._lives.life import Life
 from .._plots.population import POPULATION_SIZE, draw_population
 from .._sim.physics import Physics, checked_physics
 from . import channels, manifest
 from .chunks import Tables, arguments_of, as_failures
-from .rows import Request
+from .rows import FAILED_TYPE, Request
 from .shards import FORMAT, InFolder, Store, joined
 
 if TYPE_CHECKING:
@@ -142,7 +142,11 @@ class Population(Strict):
                 "again: Population.load(folder, physics=...)."
             )
         arguments = {name: v for name, v in births.items() if name in NUMBERS or name in SETTINGS}
-        return self._request.life(row, arguments_of(arguments, row - int(births["row"][0])))
+        place = row - int(births["row"][0])
+        life = self._request.life(row, arguments_of(arguments, place))
+        assert start is not None
+        _warn_if_changed(row, life.final, self._store.load("final", start), place)
+        return life
 
     def channels(self, rows: Any = None) -> DataFrame | Columns:
         """The number of `rows`, and their `weight`, for each `channel`, the commonest first.
@@ -186,6 +190,20 @@ class Population(Strict):
         place = f", in {self._store.folder}" if isinstance(self._store, InFolder) else ""
         heading = f"<Population of {len(self):,} lives, {len(self.failures):,} failed{place}"
         return "\n  ".join([heading, *map(str, self.failures[:_SHOWN])]) + ">"
+
+
+def _warn_if_changed(row: int, final: dict[str, Any], stored: Columns, place: int) -> None:
+    if stored["type1"][place] == FAILED_TYPE:
+        return
+    for name in USUAL:
+        now, then = (final[name], stored[name][place]) if name in final else (0, 0)
+        if not np.array_equal(now, then, equal_nan=True):
+            warn(
+                f"Row {row} now ends with {name} = {now:.17g}, and was stored with {then:.17g}. It "
+                "was run by another version of binevo or on another kind of processor, or one of "
+                "its recipes has changed."
+            )
+            return
 
 
 def _values(name: str, cells: Any) -> Any:
