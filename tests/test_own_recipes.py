@@ -4,6 +4,7 @@ import copy
 import dataclasses
 import math
 import pickle
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
@@ -138,3 +139,9 @@ def test_a_file_records_the_name_and_asks_for_the_function(tmp_path):
     for run in (sim, again):
         run.integrate(100)
     assert again.particles[0].m == pytest.approx(sim.particles[0].m, rel=1e-12)
+
+
+def test_a_function_that_a_pool_cannot_be_sent_is_named():
+    physics = Physics(winds=lambda star: 0.0)
+    with ProcessPoolExecutor(1) as pool, pytest.raises(binevo.ParameterError, match="for winds"):
+        binevo.evolve_population({"m1": 1}, physics, pool)

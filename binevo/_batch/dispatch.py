@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import pickle
 import queue
 import signal
 import threading
 import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from typing import Any, Generic, Protocol, TypeVar
 
-from .._base.errors import BinevoError, ParameterTypeError
+from .._base.errors import BinevoError, ParameterError, ParameterTypeError
 from .._base.progress import Progress
 from .._base.system import cores
 from .._sim.engine import this_thread
+from .._sim.physics import Physics
+from .._sim.recipes import FIELDS
 
 _WAKE_SECONDS = 0.05  # between looks at Ctrl-C and the progress bar
 
@@ -49,6 +52,22 @@ def check_executor(executor: object) -> None:
             f"executor must be a concurrent.futures.Executor, not a {type(executor).__name__}. "
             "For Dask, pass client.get_executor()."
         )
+
+
+def require_sendable(executor: Executor | None, physics: Physics) -> None:
+    """Refuse a recipe that a pool of processes cannot be sent. Dask can send any function."""
+    if type(executor) is not ProcessPoolExecutor:  # a subclass may have a pickler of its own
+        return
+    for field in FIELDS:
+        if not callable(recipe := getattr(physics, field)):
+            continue
+        try:
+            pickle.dumps(recipe)
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise ParameterError(
+                f"The function for {field} cannot be sent to a pool of processes ({error}). Define "
+                "it with def at the top level of a module, or use threads or Dask."
+            ) from None
 
 
 def dispatch(work: Work[Any, Any], executor: Executor | None, bar: Progress) -> None:

@@ -12,7 +12,7 @@ from .._base.progress import Progress
 from .._base.system import AnyPath, optional, require_memory
 from .._base.units import SOLAR
 from .._base.values import number
-from .._batch.dispatch import check_executor, dispatch
+from .._batch.dispatch import check_executor, dispatch, require_sendable
 from .._batch.folder import Folder, held_folder
 from .._births.survey import MOST_ROWS, Survey
 from .._births.table import Births
@@ -62,6 +62,7 @@ def evolve_population(
     if not seconds > 0:
         raise ParameterError(f"timeout must be a positive number of seconds, not {timeout!r}.")
     check_executor(executor)
+    require_sendable(executor, request.physics)
     births = Births(table, request.physics)
     request = request.asking(births, columns, at)
     job, signature = Job(request, births.name, seconds), _signature(births.name)

@@ -11,7 +11,7 @@ from .._base.progress import Progress
 from .._base.system import optional
 from .._base.units import SOLAR
 from .._base.values import length, number, whole
-from .._batch.dispatch import check_executor, dispatch
+from .._batch.dispatch import check_executor, dispatch, require_sendable
 from .._lives.columns import UNITS
 from .._lives.life import life_of
 from .._lives.run import checked_tolerance
@@ -144,6 +144,7 @@ def find_births(
     check_executor(executor)
     limits = Limits(ranges, oldest, fastest)
     problem = Problem(seen, limits, checked_physics(physics), checked_tolerance(tolerance))
+    require_sendable(executor, problem.physics)
     _check_births(problem)
     optional("scipy.optimize", "find_births")
     search = Search(problem, int(seed), worst, most, enough)
