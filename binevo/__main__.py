@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -123,6 +124,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             status: int = options.run(options)
+            sys.stdout.flush()
     except BinevoError as error:
         if hasattr(error, "life"):
             print(error.life)
@@ -130,6 +132,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
+    except BrokenPipeError:  # as when the output goes to head
+        with open(os.devnull, "w") as nowhere:  # Python flushes it once more on leaving
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())
+        return 141
     return status
 
 

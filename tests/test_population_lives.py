@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import json
+import os
 
 import astropy.units as u
 import matplotlib.pyplot as plt
@@ -269,3 +270,11 @@ def test_a_replay_that_is_not_the_stored_life_warns():
     speed[0] = 6.0
     with pytest.warns(BinevoWarning, match="Row 0 now ends with a = .* was stored with"):
         population.life(0)
+
+
+def test_a_command_ends_quietly_when_its_reader_has_gone(monkeypatch):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w") as stream:
+        monkeypatch.setattr("sys.stdout", stream)
+        assert main(["sample", "3"]) == 141
