@@ -267,7 +267,7 @@ def test_a_replay_that_is_not_the_stored_life_warns():
     speed = [5.0]
     population = evolve_population(PAIR, Physics(kicks=lambda collapse, rng: speed[0]))
     population.life(0)
-    speed[0] = 6.0
+    speed[0] = 20.0
     with pytest.warns(BinevoWarning, match="Row 0 now ends with a = .* was stored with"):
         population.life(0)
 

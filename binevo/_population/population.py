@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 NO_BIRTHS = "binevo 0.1.0 did not keep them: repeat the call of evolve_population that made it."
 
 _SHOWN = 3
+_SAME = 1e-3  # the share to which lives converge, and within which a replay is the stored life
 
 
 class Population(Strict):
@@ -197,9 +198,9 @@ def _warn_if_changed(row: int, final: dict[str, Any], stored: Columns, place: in
         return
     for name in USUAL:
         now, then = (final[name], stored[name][place]) if name in final else (0, 0)
-        if not np.array_equal(now, then, equal_nan=True):
+        if not np.isclose(now, then, _SAME, _SAME * name.startswith(("e", "inc")), equal_nan=True):
             warn(
-                f"Row {row} now ends with {name} = {now:.17g}, and was stored with {then:.17g}. It "
+                f"Row {row} now ends with {name} = {now:.6g}, and was stored with {then:.6g}. It "
                 "was run by another version of binevo or on another kind of processor, or one of "
                 "its recipes has changed."
             )
