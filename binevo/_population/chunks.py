@@ -119,7 +119,8 @@ class Job:
                 limit = self.timeout
                 raise _OutOfTime
         except _OutOfTime as error:
-            age = f", at the age of {error.args[0]:.6g} Myr" if error.args else ""
+            # The look at the clock after a life has ended is not told its age.
+            age = f", at the age of {error.args[0]:.6g} Myr" if any(error.args) else ""
             if limit == self.timeout:
                 return TIMEOUT, f"The row passed the timeout of {limit:g} s of CPU{age}."
             return UNFINISHED, f"The row was set aside after {limit:g} s of CPU{age}, unfinished."
