@@ -55,7 +55,9 @@ void bv_remnant(const bv_metallicity *z, double age, bv_structure *s)
     bv_surface surface;
     if (bv_is_white_dwarf(s->type)) {
         surface = bv_white_dwarf(z, s->type, (bv_logged){s->mass, s->ln_mass}, age);
-        s->boundary[BV_BOUNDARY_MASS] = 1 - s->mass / bv_max_white_dwarf_mass(z, (int)s->type);
+        /* A step ends just past a boundary, and no dwarf may be seen above its limit. */
+        s->boundary[BV_BOUNDARY_MASS] =
+            1 - HYSTERESIS - s->mass / bv_max_white_dwarf_mass(z, (int)s->type);
     } else if (s->type == BV_NEUTRON_STAR) {
         /* Equation 93. */
         surface.ln_luminosity =
