@@ -90,8 +90,9 @@ def dwarf_and_donor(m, P, averaging="on"):
 def test_output_times_do_not_hide_an_instability():
     """A donor that keeps its moment of inertia as it shrinks leaves the steady branch."""
     ends = []
-    for outputs in (1, 400):
+    for outputs, tolerance in ((1, 1e-10), (1, 1e-8), (400, 1e-8), (400, 1e-7), (1000, 1e-7)):
         sim = dwarf_and_donor((0.43, 0.53), 5 / 24 * DAY)
+        sim.averaging_tolerance = tolerance
         attach(sim, "tides_spin")
         attach(sim, "magnetic_braking")
         overflow(sim, 1e-9, 2e-6, rlmt_loss_fraction=0.5, jloss_mode=1)
@@ -100,7 +101,8 @@ def test_output_times_do_not_hide_an_instability():
         while sim.t < 1e9 and "rlof_end" not in kinds(sim):
             sim.record(np.linspace(sim.t, 1e9, outputs + 1), stop_on="rlof_end")
         ends.append(times_of(sim, "rlof_end")[0])
-    assert ends[0] == pytest.approx(ends[1], rel=0.01)
+        assert sim.steps_done < 600  # also where the rates' rounding exceeds Newton's tolerance
+    assert ends == pytest.approx([ends[0]] * len(ends), rel=1e-3)
 
 
 def test_spins_that_lock_within_an_orbit_do_not_end_averaging():

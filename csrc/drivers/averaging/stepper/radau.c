@@ -40,6 +40,12 @@ static const double IDLE_DEFECT[LAST_STAGE] = {3, 1};
 #define LAST_DEFECT 2.0
 #define SETTLED_DEFECT 6.0
 
+/* The rounding of the rates, times a long step, can exceed Newton's tolerance where that is fine.
+ * So the iteration also ends where it leaves this share of its last correction, once that is below
+ * this share of the error allowed. */
+#define STAGNANT 0.1
+#define ROUNDING_FLOOR 3e-3
+
 /* Vectors are taken WIDTH variables at a time, and are filled up with 0. */
 #define EACH_GROUP(s, i) for (int(i) = 0; (i) < (s)->ode->size; (i) += WIDTH)
 
@@ -409,8 +415,11 @@ bool bv_radau_solve(const bv_ode *ode, double h, bv_radau_space *space, bv_radau
         for (int p = 0; p < LAST_STAGE; p++)
             is_due[p] = !(ratio * it.moved[p] < IDLE_DEFECT[p] * goal);
         const bool agrees = steep_rates_agree(ode, step, it.defect[LAST_STAGE]);
-        if (agrees && defect < (has_settled ? SETTLED_DEFECT : LAST_DEFECT) * goal &&
-            (has_settled || !(is_due[0] || is_due[1]))) {
+        const bool is_solved = defect < (has_settled ? SETTLED_DEFECT : LAST_DEFECT) * goal &&
+                               (has_settled || !(is_due[0] || is_due[1]));
+        const bool is_rounding =
+            round > 1 && ratio > STAGNANT && bv_max(defect, last) < ROUNDING_FLOOR;
+        if (agrees && (is_solved || is_rounding)) {
             step->error = estimate_error(&system, step);
             return isfinite(step->error);
         }
@@ -423,7 +432,8 @@ bool bv_radau_solve(const bv_ode *ode, double h, bv_radau_space *space, bv_radau
         if (size > NEGLIGIBLE * goal)
             step->contraction = bv_max(theta, step->contraction);
         has_settled = size < NEGLIGIBLE * goal || left < goal * (1 - theta);
-        if (!has_settled && ((round > 1 && theta > SLOW_CONTRACTION) || theta > DIVERGENCE))
+        if (!has_settled && !(size < ROUNDING_FLOOR) &&
+            ((round > 1 && theta > SLOW_CONTRACTION) || theta > DIVERGENCE))
             return false;
         last = size;
     }
