@@ -129,6 +129,10 @@ static void find_tangent(const bv_sim *sim, ageing_star *star, double most_chang
     slope->field =                                                                                 \
         slope->field == t->value.field ? 0 : (slope->field - t->value.field) / t->spacing[k];
         EACH_QUANTITY(star, SLOPE)
+        /* A quantity may be infinite, as the spin at which braking saturates is without convection.
+         */
+#define CHECK(field) t->serves = t->serves && isfinite(slope->field);
+        EACH_QUANTITY(star, CHECK)
     }
 }
 
