@@ -221,6 +221,32 @@ def test_an_eccentric_episode_has_one_start(birth, starts):
     assert len(begun) == len(stages) == starts
 
 
+def test_an_episode_ends_if_the_next_pericentre_is_beyond_the_donors_stage():
+    """The giant grazes its lobe, on an orbit of 80 Myr. It burns helium for less than 20."""
+    sim = binevo.Simulation()
+    sim.units, sim.averaging = ("Rsun", "Myr", "Msun"), "off"
+    sim.physics = changed(BARE, circularise=False)
+    sim.add_star(m=5, age=104.7)
+    pericentre, a = sim.particles[0].r / roche_fraction(0.5), 1e8
+    sim.add(m=10, a=a, e=1 - pericentre / a, f=-1.0)
+    sim.integrate(1e-3)
+    assert sim.particles[1].a > 0
+    assert [kind for kind in kinds(sim) if "rlof" in kind] == ["rlof_start", "rlof_end"]
+
+
+def test_a_stepped_donor_passes_the_end_of_its_convection():
+    """There the spin at which Kawaler's braking saturates becomes infinite."""
+    physics = Physics.preset(
+        "2026", response="equilibrium", winds=None, braking="kawaler", accreted_fraction=0.5
+    )
+    physics = changed(physics, stability="neijssel", convective_damping="quadratic")
+    life = evolve(
+        m1=6.46574, m2=3.44269, P=146.134, e=0.466895, Z=1.1673e-4, physics=physics, age=70
+    )
+    assert "averaging_end" in kinds(life.simulation)
+    assert life.final["type1"] == 13
+
+
 @pytest.mark.parametrize("age", [211.5, 212.5])
 def test_the_rate_of_eccentric_transfer_is_that_of_the_donors_mass(age):
     """Nearly all of it flows in a spike at pericentre, which a coarse quadrature would misjudge."""

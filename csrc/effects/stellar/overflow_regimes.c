@@ -81,12 +81,22 @@ static lanes start_edge(const encounter *e)
     return lanes_max(1 - filling(e), -e->boundness);
 }
 
-/* Positive until it ends. An episode goes on for as long as the star fills its lobe at pericentre,
- * and in a hierarchy at the closest pericentre of its cycles. */
+/* 1 for an orbit that is shorter than the star's present stage, falling to 0 at twice that. */
+static lanes comes_round(const encounter *e, const bv_batch *batch)
+{
+    const lanes a = e->separation / lanes_max(e->boundness, lanes_all(BV_SLIVER));
+    const lanes period = BV_TAU * a * lanes_sqrt(a / (batch->G * (e->donor->m + e->accretor->m)));
+    return lanes_clamp(2 - period * e->view->ageing, 0, 1);
+}
+
+/* Positive until it ends. An episode goes on for as long as the star fills its lobe at a pericentre
+ * that will come round, and in a hierarchy at the closest pericentre of its cycles. */
 static lanes end_edge(const encounter *e, const bv_batch *batch)
 {
     const double pumped = batch->sim->bodies[e->star->body].pumped_e;
     lanes beyond = beyond_pericentre(e, batch);
+    if (!batch->averaged)
+        beyond = 1 + (beyond - 1) * comes_round(e, batch);
     if (pumped > 0)
         beyond = lanes_max(beyond, e->boundness / (1 - pumped));
     return lanes_min(1 - 1 / (DETACHED * filling(e) * beyond), e->boundness + CLEARLY_UNBOUND);
