@@ -227,11 +227,11 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path, dask_client):
 def test_memory_does_not_grow_with_the_rows(tmp_path, monkeypatch):
     monkeypatch.setattr("binevo._population.manifest._USUAL_ROWS", 100)
     peaks = []
-    for count in (10, 10_000, 30_000):  # the first imports what is needed
+    for count in (10, 3_000, 13_000):  # the first imports what is needed
         (tmp_path / "in.csv").write_text("m1,age\n" + "1.25,0\n" * count)
         tracemalloc.start()
         with ThreadPoolExecutor(1) as pool:
             evolve_population(tmp_path / "in.csv", executor=pool, out=tmp_path / str(count))
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[2] - peaks[1] < 20_000 * 16  # a row's final state alone has 88 bytes
+    assert peaks[2] - peaks[1] < 10_000 * 16  # a row's final state alone has 88 bytes

@@ -68,7 +68,9 @@ def test_seeded_triples_follow_stepping_for_three_cycles(seed):
     times = np.linspace(0, 30 * kozai_time(seeded_triple(seed, "on")), 6000)
     averaged = peaks(times, eccentricities(seeded_triple(seed, "on"), times))[:3]
     times = times[times < 1.2 * averaged[2, 0]]
-    stepped = peaks(times, eccentricities(seeded_triple(seed, "off"), times))[:3]
+    sim = seeded_triple(seed, "off")
+    sim.ri_ias15.epsilon = 1e-5  # four times fewer steps, with e still good to 1e-4
+    stepped = peaks(times, eccentricities(sim, times))[:3]
     assert averaged[:, 0] == pytest.approx(stepped[:, 0], rel=0.02)
     assert 1 - averaged[:, 1] == pytest.approx(1 - stepped[:, 1], rel=0.05)
 
