@@ -49,6 +49,10 @@ struct bv_batch {
      * bodies. */
     const triple *mean_momentum;
 
+    /* There too: a bit for each body that has been put so far from all others that nothing acts
+     * between them. An effect may save itself those terms. */
+    unsigned isolated;
+
     const bv_sim *sim;                     /* for what is the same at every instant */
     bv_effect_list with_structure, active; /* the second have rates */
 };
@@ -64,6 +68,11 @@ struct bv_batch {
     for (int first_ = 0; first_ < (batch)->massive; first_++)                                      \
         for (int second_ = first_ + 1, (i) = (batch)->order[first_], (j) = 0;                      \
              second_ < (batch)->n && ((j) = (batch)->order[second_], true); second_++)
+
+INLINE bool bv_are_isolated(const bv_batch *batch, int i, int j)
+{
+    return batch->isolated && ((batch->isolated >> i | batch->isolated >> j) & 1);
+}
 
 /* Changes the acceleration of `one` relative to `other` by `relative`, conserving momentum. */
 INLINE void bv_pull_apart(bv_batch_body *one, bv_batch_body *other, vec3 relative)

@@ -189,6 +189,8 @@ static void rates(const bv_effect *effect, bv_batch *batch)
     const double G = batch->G, k = w->inverse_c;
     const pn_orders orders = {p->pn_1PN != 0, p->pn_2PN != 0, p->pn_25PN != 0};
     EACH_PAIR (batch, i, j) {
+        if (bv_are_isolated(batch, i, j))
+            continue;
         bv_batch_body *one = &batch->body[i], *other = &batch->body[j];
         vec3 pull = point_mass_pull(orders, G, k, one, other);
         if (effect->traits & BV_CHANGES_SPIN)

@@ -109,7 +109,8 @@ static void radiate(double inverse_c, bv_batch *batch)
 {
     const bv_sim *sim = batch->sim;
     EACH_PAIR (batch, i, j) {
-        if (!(star_at(sim, i) || star_at(sim, j)) || is_planet(sim, i) || is_planet(sim, j))
+        if (bv_are_isolated(batch, i, j) || !(star_at(sim, i) || star_at(sim, j)) ||
+            is_planet(sim, i) || is_planet(sim, j))
             continue;
         bv_batch_body *one = &batch->body[i], *other = &batch->body[j];
         const vec3 pull = point_mass_pull((pn_orders){0, 0, 1}, batch->G, inverse_c, one, other);

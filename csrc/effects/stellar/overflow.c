@@ -208,7 +208,8 @@ void bv_add_overflow(ageing_star *star, bv_batch *batch)
         return;
     for (int k = 0; k < batch->massive; k++) {
         const int other = batch->order[k];
-        if (other == star->body || companion_with(star, other) != other)
+        if (other == star->body || bv_are_isolated(batch, star->body, other) ||
+            companion_with(star, other) != other)
             continue;
         bv_batch_body centre, *accretor = companion_in(batch, star, other, &centre);
         if (!is_far_within_lobe(&star->view[batch->part], &batch->body[star->body], accretor) &&

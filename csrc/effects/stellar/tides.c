@@ -115,7 +115,8 @@ void bv_raise_tides(const ageing_star *star, bv_batch *batch)
     const star_exchange *exchange = &star->exchange[batch->part];
     const vec3 spin = vec3_scale(exchange->spin_factor, vec3_get(&own->spin));
     for (int j = 0; j < batch->n; j++) {
-        if (j == star->body || share_an_envelope(batch->sim, star->body, j))
+        if (j == star->body || bv_are_isolated(batch, star->body, j) ||
+            share_an_envelope(batch->sim, star->body, j))
             continue;
         bv_batch_body *other = &batch->body[j];
         const vec3 d = vec3_between(&other->x, &own->x), v = vec3_between(&other->v, &own->v);

@@ -41,7 +41,7 @@ static void capture_wind(const ageing_star *star, lanes wind, bv_batch *batch)
     for (int k = 0; k < batch->massive; k++) {
         const int j = batch->order[k];
         const ageing_star *taker = star_at(sim, j);
-        if (j == star->body || is_planet(sim, j) ||
+        if (j == star->body || bv_are_isolated(batch, star->body, j) || is_planet(sim, j) ||
             (taker && !bv_can_exchange_mass(&taker->star)) || share_an_envelope(sim, star->body, j))
             continue;
         bv_batch_body *other = &batch->body[j];

@@ -349,8 +349,11 @@ void bv_average_effects(const bv_configuration *system, const bv_slow_state *at,
     for (int g = 0; g < a->tree.groups && a->tree.groups > 1; g++)
         rates->push[g] = tri_step(mean_over(system, a->tree.group[g], groups_near.a), -1,
                                   mean_over(system, a->tree.group[g], groups_apart.a));
-    EACH_ORBIT (a, k)
+    EACH_ORBIT (a, k) {
+        a->sim->plan->part->isolated = ~bv_members_of(a, k);
         add_orbit(system, k, at, bodies[k], bv_is_pair(a, k) ? &alone : &apart[k], rates);
+    }
+    a->sim->plan->part->isolated = 0;
     a->sim->plan->part->mean_momentum = NULL;
     double m_rate[MOST_BODIES]; /* without what one group takes from another */
     for (int i = 0; i < a->sim->n; i++)
