@@ -185,6 +185,10 @@ INLINE lanes renew_vector(row *f, const vec3 *values, const vec3 *first, int p)
                                renew(&f[2], values->z, first->z[0], p)));
 }
 
+/* Radians in a step. A slower spin is measured as if it were not, or a torque that sets in on a
+ * body at rest could never be resolved. */
+#define LEAST_TURN 1e-12
+
 /* Sums of squares over bodies and nodes. */
 typedef struct {
     lanes a, a_change;
@@ -206,7 +210,8 @@ INLINE void collect(shape s, const bv_body *body, const bv_batch_body *star,
         const vec3 rate = vec3_scale(per_inertia, vec3_get(&star->torque));
         const vec3 at_start = p == 0 ? rate : vec3_scale(per_inertia, vec3_get(&first->torque));
         const triple spin = vec3_first(&first->spin), start = vec3_first(&at_start);
-        const double size = tri_dot(spin, spin) + h * h * tri_dot(start, start);
+        const double size =
+            tri_dot(spin, spin) + h * h * tri_dot(start, start) + LEAST_TURN * LEAST_TURN / (h * h);
         const lanes change = renew_vector(rates->spin, &rate, &at_start, p) * (h * h);
         moved->slow_change += change * (size > TINY ? 1 / size : 0);
     }

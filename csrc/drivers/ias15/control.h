@@ -16,10 +16,6 @@
 #define ROUGH_ERROR 1e-10
 #define ROUNDING 1e-17
 
-/* Radians in a step. A slower spin is measured as if it were not, or a torque that sets in on a
- * body at rest could never be resolved. */
-#define LEAST_TURN 1e-12
-
 #define LAST_LEGENDRE 3432.0   /* the leading coefficient of the shifted polynomial of degree 7 */
 #define STEPS_PER_RADIAN2 30.0 /* squared: turns a step's kick into the speed of an orbit */
 #define LEAST_PULL 1e-16       /* of the mean square: rounding */

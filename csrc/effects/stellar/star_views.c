@@ -37,13 +37,12 @@ static void find_braking(const bv_solar_units *unit, ageing_star *star, const bv
                          star_quantities *q)
 {
     const bv_recipes *recipes = &star->star.recipes;
-    q->saturation = INFINITY;
     if (!recipes->braking->braking)
         return;
     const bv_braking found =
         recipes->braking->braking(&recipes->physics, s, star->given.mb_tau_conv / unit->time);
     q->braking = found.strength * unit->mass * unit->length * unit->length * unit->time;
-    q->saturation = found.saturation / (unit->time * unit->time);
+    q->per_saturation = unit->time * unit->time / found.saturation;
     star->braking_exponent = found.radius_exponent;
 }
 
@@ -129,10 +128,6 @@ static void find_tangent(const bv_sim *sim, ageing_star *star, double most_chang
     slope->field =                                                                                 \
         slope->field == t->value.field ? 0 : (slope->field - t->value.field) / t->spacing[k];
         EACH_QUANTITY(star, SLOPE)
-        /* A quantity may be infinite, as the spin at which braking saturates is without convection.
-         */
-#define CHECK(field) t->serves = t->serves && isfinite(slope->field);
-        EACH_QUANTITY(star, CHECK)
     }
 }
 

@@ -11,12 +11,12 @@
 #define PLANET_MASS 0.013
 
 /* What follows from a star's structure, in the simulation's units: X(field) for each. The torque of
- * braking is -braking min(Omega^2, saturation) Omega. For the tides see bv_tidal_damping, and for
- * the last five bv_donor. */
+ * braking is -braking min(Omega^2, 1 / per_saturation) Omega; that inverse stays smooth where
+ * convection ends. For the tides see bv_tidal_damping, and for the last five bv_donor. */
 /* clang-format off */
 #define STAR_QUANTITIES(X)                                                                         \
     X(r) X(luminosity) X(inertia) X(core_mass) X(core_inertia) X(wind) X(ageing)                   \
-    X(braking) X(saturation) X(love) X(convective) X(turnover) X(radiative) X(degenerate)          \
+    X(braking) X(per_saturation) X(love) X(convective) X(turnover) X(radiative) X(degenerate)      \
     X(scale_height) X(mdot0) X(thermal_rate) X(fastest) X(share_at_lobe)
 /* clang-format on */
 

@@ -75,7 +75,8 @@ static void lose_spin(const ageing_star *star, lanes wind, bv_batch *batch)
         const lanes size = is_confined && view->braking[0] > 0
                                ? lanes_exp(star->braking_exponent * lanes_log(R / view->r))
                                : lanes_all(1);
-        rate += view->braking * size * lanes_min(spin2, view->saturation);
+        rate +=
+            view->braking * size * spin2 / lanes_max(spin2 * view->per_saturation, lanes_all(1));
     }
     const double onset = SHEDDING_ONSET * SHEDDING_ONSET;
     const lanes excess = lanes_max(spin2 * R * R * R / (batch->G * own->m) - onset, lanes_all(0)) *
