@@ -1,14 +1,16 @@
 """The rates of compact mergers today, from both presets and from COSMIC on the same rows.
 
-Few binaries merge, so the rows are drawn by importance. Each batch is drawn more densely where the
-earlier ones have found mergers in any of the codes, and each weight is divided by the row's chance
-of being drawn. That changes the errors, and not the means. The first batches are only trials.
+Few binaries merge, so the rows are drawn by importance, and each weight is divided by the row's
+chance of being drawn. That changes the errors, and not the means. The chances of each batch come
+from the mergers of the earlier ones, the first of which are only trials. A code stops once its
+errors are small enough, so each runs the beginning of one list of rows.
 """
 
 import json
 import os
 import subprocess
 import sys
+from collections import Counter, namedtuple
 from itertools import pairwise
 from pathlib import Path
 
@@ -28,10 +30,11 @@ MASSES = np.geomspace(5, 150, 8)  # the edges of the ranges of primaries, in Msu
 METALLICITIES = (1e-4, 0.03)
 POOL = 150_000  # rows in each range, from which the others are drawn
 CELLS = (14, 6, 14, 5)  # in log m1, the mass ratio, log P and log Z
-BLURS = (0.8, 0.55)  # cells over which the known mergers are spread: in the trials, and later
-EVERYWHERE = 0.15  # the share of the rows that is drawn without regard to them
+BLURS = {0.7: 0.6, 1.5: 0.37, 4: 0.03}  # cells over which mergers are spread, and the share of each
+EVERYWHERE = 0.05  # the share of the rows that is drawn without regard to them
 TRIALS, BATCH = 2, 3000  # batches, and the rows of one
 WANTED_ERROR = 0.15
+TOO_RARE = [("COSMIC", "NSBH"), ("COSMIC", "BNS")]  # to reach that, and far below the observed
 MASS_BINS = (2.5, 5, 8, 12, 16, 22, 30, 40, 50, 150)  # of the heavier black hole, in Msun
 
 
@@ -48,20 +51,30 @@ def pool_of_births():
     return pool.assign(cell=np.ravel_multi_index(places, CELLS))
 
 
-def chances(pool, trials):
-    """Each row's chance of being drawn, after earlier batches have found these mergers."""
-    cells = pool["cell"].to_numpy()
-    counts = np.bincount(cells, minlength=np.prod(CELLS))
-    even = np.full(len(pool), 1 / len(pool))
-    if not trials:
-        return even
-    density, blur = np.zeros(len(counts)), BLURS[len(trials) > TRIALS]
-    for _, found in pd.concat(trials).query("rate > 0").groupby(["code", "kind"]):
-        # The root keeps one heavy row from drawing all the others to itself.
-        mergers = np.bincount(found["cell"], np.sqrt(found["rate"]), len(counts))
-        spread = gaussian_filter(mergers.reshape(CELLS), blur).ravel() * (counts > 0)
-        density += spread / spread.sum() / np.sqrt(len(found))  # more for the rarer kinds
-    return EVERYWHERE * even + (1 - EVERYWHERE) * density[cells] / density.sum() / counts[cells]
+def chances(pool, batches, wanted):
+    """Each row's chance of being drawn, for the least errors of the `wanted` codes and kinds.
+
+    That goes as its weight, times the root mean square of what a unit of weight in its cell adds.
+    """
+    cells, weights = pool["cell"].to_numpy(), pool["weight"].to_numpy()
+    even = np.sqrt(weights) / np.sqrt(weights).sum()
+    mean_square = np.zeros(np.prod(CELLS))
+    for code, kind in wanted:
+        runs = [batch for batch in batches if code in batch.codes]
+        if not runs:
+            continue
+        found = pd.concat(run.mergers for run in runs)
+        found = found[(found["code"] == code) & (found["kind"] == kind)]
+        if not found["rate"].sum() > 0:
+            continue
+        shares = found["rate"] / found["weight"] / (found["rate"].sum() / len(runs))
+        squares = np.bincount(found["cell"], shares**2, len(mean_square))
+        drawn = np.bincount(np.concatenate([run.cells for run in runs]), None, len(mean_square))
+        for blur, share in BLURS.items():
+            above, below = (gaussian_filter(1.0 * x.reshape(CELLS), blur) for x in (squares, drawn))
+            mean_square += share * (above / (below + 0.1)).ravel()
+    best = weights * np.sqrt(mean_square[cells])
+    return EVERYWHERE * even + (1 - EVERYWHERE) * best / best.sum() if best.any() else even
 
 
 def cosmic_mergers(table):
@@ -74,11 +87,15 @@ def cosmic_mergers(table):
         print(f"COSMIC did not run: {done.stderr.splitlines()[-1]}")
         return None
     found = {name: np.array(v) for name, v in json.loads(done.stdout.splitlines()[-1]).items()}
+    found |= {name: found[name].astype(int) for name in ("row", "neutron_stars")}
     found |= {name: table[name].to_numpy()[found["row"]] for name in ("Z", "weight")}
     return found | {"kind": KINDS[found["neutron_stars"]], "m2": np.nan * found["m1"]}
 
 
-def run_batch(pool, chance, seed, executor):
+Batch = namedtuple("Batch", "codes cells mergers failures")  # the codes are those that ran
+
+
+def run_batch(pool, chance, seed, executor, codes):
     """The mergers of a batch of rows in each code, with what each adds to the rate today."""
     drawn = np.random.default_rng(seed).choice(len(pool), BATCH, p=chance)
     table = pool.iloc[drawn].reset_index(drop=True)
@@ -86,8 +103,8 @@ def run_batch(pool, chance, seed, executor):
     table["weight"] /= BATCH * chance[drawn]
     # The pool says how the metallicities were drawn. A batch's weights are too uneven for that.
     Z, weights = pool["Z"].to_numpy(), pool["weight"].to_numpy()
-    parts, failures = [], dict.fromkeys(CODES, 0)
-    for code in CODES:
+    parts, failures = {}, Counter()
+    for code in codes:
         if code == "COSMIC":
             found, stable = cosmic_mergers(table), None
         else:
@@ -99,23 +116,24 @@ def run_batch(pool, chance, seed, executor):
         if found is not None:
             rates = rates_of(lambda _, f=found: (f, Z, weights), 0, "madau_fragos", None, True)
             of_rows = {"cell": cells[rates["row"]], "Z": found["Z"], "stable": stable}
-            parts.append(rates.assign(code=code, **of_rows))
-    return pd.concat(parts), failures
+            parts[code] = rates.assign(code=code, weight=found["weight"], **of_rows)
+    return Batch(list(parts), cells, pd.concat(parts.values()), failures)
 
 
 def summary(batches):
-    """The rate, its error and the number of mergers, for each code and kind."""
-    mergers = pd.concat(batches).query("rate > 0")
-    mergers = mergers.assign(rate=mergers["rate"] / len(batches))
+    """The rate, its error and the numbers of mergers and rows, for each code and kind."""
+    runs = Counter(code for batch in batches for code in batch.codes)
+    mergers = pd.concat(batch.mergers for batch in batches).query("rate > 0")
+    mergers = mergers.assign(rate=mergers["rate"] / mergers["code"].map(runs))
     rates = mergers.groupby(["code", "kind"])["rate"]
-    return mergers, rates.agg(rate="sum", error=np.linalg.norm, mergers="count")
+    table = rates.agg(rate="sum", error=np.linalg.norm, mergers="count")
+    return mergers, table.assign(rows=[BATCH * runs[code] for code, _ in table.index])
 
 
-def report(batches, failures):
+def report(batches):
     mergers, table = summary(batches)
-    print(
-        f"\nMergers today in Gpc^-3 yr^-1, from {len(batches) * BATCH:,} rows. Failed: {failures}"
-    )
+    failures = dict(sum((batch.failures for batch in batches), Counter()))
+    print(f"\nMergers today in Gpc^-3 yr^-1. Rows that failed: {failures or 'none'}")
     shares = mergers.assign(
         no_envelope=mergers["rate"] * mergers["stable"].astype(float),
         below_tenth_solar=mergers["rate"] * (mergers["Z"] < 0.002),
@@ -132,17 +150,18 @@ def report(batches, failures):
 
 
 def main(executor, most_rows):
-    pool, trials, batches = pool_of_births(), [], []
-    for seed in range(TRIALS):
-        trials.append(run_batch(pool, chances(pool, trials), seed, executor)[0])
-    failures = dict.fromkeys(CODES, 0)
-    for seed in range(TRIALS, TRIALS + max(most_rows // BATCH, 1)):
-        mergers, failed = run_batch(pool, chances(pool, trials + batches), seed, executor)
-        batches.append(mergers)
-        failures = {code: failures[code] + failed[code] for code in CODES}
-        table = summary(batches)[1]
-        worst = (table["error"] / table["rate"]).max()
-        print(f"{len(batches) * BATCH:,} rows: the largest error is {worst:.0%}", flush=True)
-        if worst <= WANTED_ERROR:
+    pool, batches = pool_of_births(), []
+    wanted = [(code, kind) for code in CODES for kind in KINDS if (code, kind) not in TOO_RARE]
+    for seed in range(TRIALS + max(most_rows // BATCH, 1)):
+        codes = [code for code in CODES if code in dict(wanted)] if seed >= TRIALS else CODES[:2]
+        batches.append(run_batch(pool, chances(pool, batches, wanted), seed, executor, codes))
+        if seed < TRIALS:
+            continue
+        table = summary(batches[TRIALS:])[1]
+        errors = (table["error"] / table["rate"]).reindex(wanted, fill_value=1)
+        print(f"{table['rows'].max():,} rows: the largest error is {errors.max():.0%}", flush=True)
+        unfinished = {code for code, _ in errors.index[errors > WANTED_ERROR]}
+        wanted = [pair for pair in wanted if pair[0] in unfinished & set(batches[-1].codes)]
+        if not wanted:
             break
-    report(batches, failures)
+    report(batches[TRIALS:])
