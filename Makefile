@@ -15,21 +15,24 @@ C_TESTS := tests/c/main.c $(wildcard tests/c/test_*.c)
 KERNEL_TESTS := $(wildcard tests/c/*_check.c)
 PACKAGE := pyproject.toml setup.py $(CORE) $(KERNELS) $(HEADERS)
 
-.PHONY: demo test docs notebooks bench peers lint lib example test-c sanitize-c sanitize dist clean
+.PHONY: demo test test-other-sets docs notebooks bench peers lint lib example test-c sanitize-c sanitize dist clean
 
 # ---- Python ----
 
 demo: $(VENV)/with-plot
 	$(BIN)/python -m binevo demo
 
-# The C tests, built as TEST_C says; everything on the widest instruction set; then the physics on
-# each of the others, with the pytest options in OTHER_SETS.
-TEST_C ?= BUILD=build/test CFLAGS=-O1
-OTHER_SETS ?= -m 'not slow'
+# The C tests on each instruction set, built as TEST_C says; then everything on the widest.
+TEST_C ?= BUILD=build/test CFLAGS=-O0
 
 test: $(VENV)/with-test
 	@$(MAKE) --no-print-directory -j2 test-c $(TEST_C)
 	$(PYTEST)
+
+# The physics on each narrower instruction set, with the pytest options in OTHER_SETS.
+OTHER_SETS ?= -m 'not slow'
+
+test-other-sets: $(VENV)/with-test
 	@set -e; for set in $$($(BIN)/python tools/other_instruction_sets.py); do \
 		echo "BINEVO_SIMD=$$set"; BINEVO_SIMD=$$set $(PYTEST) tests/physics $(OTHER_SETS); done
 
