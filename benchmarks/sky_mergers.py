@@ -30,9 +30,12 @@ MASSES = np.geomspace(5, 150, 8)  # the edges of the ranges of primaries, in Msu
 METALLICITIES = (1e-4, 0.03)
 POOL = 150_000  # rows in each range, from which the others are drawn
 CELLS = (14, 6, 14, 5)  # in log m1, the mass ratio, log P and log Z
-BLURS = {0.7: 0.6, 1.5: 0.37, 4: 0.03}  # cells over which mergers are spread, and the share of each
-EVERYWHERE = 0.05  # the share of the rows that is drawn without regard to them
-TRIALS, BATCH = 2, 3000  # batches, and the rows of one
+BLURS = {0.6: 0.8, 1.2: 0.2}  # cells over which mergers are spread, and the share of each
+SHARPNESS = 0.7  # 0.5 would be best if the spread did not reach cells in which nothing merges
+OTHER_CODES = 0.1  # what a merger of the same kind in another code counts for
+EVERYWHERE = 0.08  # the share of the rows that is drawn without regard to mergers
+TRIALS, BATCH = 3, 3000  # batches, and the rows of one
+FULL_WEIGHT = 6  # of a batch, which the fifth after the trials reaches
 WANTED_ERROR = 0.15
 TOO_RARE = [("COSMIC", "NSBH"), ("COSMIC", "BNS")]  # to reach that, and far below the observed
 MASS_BINS = (2.5, 5, 8, 12, 16, 22, 30, 40, 50, 150)  # of the heavier black hole, in Msun
@@ -51,30 +54,47 @@ def pool_of_births():
     return pool.assign(cell=np.ravel_multi_index(places, CELLS))
 
 
-def chances(pool, batches, wanted):
-    """Each row's chance of being drawn, for the least errors of the `wanted` codes and kinds.
+def worth_of(pool):
+    """About what each row would add to a rate if it merged: its weight, times the star formation
+    at its metallicity. The delays of mergers are about uniform in their logarithm."""
+    grid, delays = np.geomspace(*METALLICITIES, 40), np.geomspace(30, 13000, 50)
+    probes = {"Z": np.repeat(grid, len(delays)), "delay": np.tile(delays, len(grid))}
+    ones = np.ones(len(probes["Z"]))
+    probes |= dict.fromkeys(("row", "kind", "m1", "m2", "weight"), ones)
+    formed = rates_today(probes, pool)["rate"].to_numpy().reshape(len(grid), -1)
+    typical = np.sqrt(np.mean(formed**2, axis=1))
+    return pool["weight"].to_numpy() * np.interp(np.log(pool["Z"]), np.log(grid), typical)
 
-    That goes as its weight, times the root mean square of what a unit of weight in its cell adds.
-    """
-    cells, weights = pool["cell"].to_numpy(), pool["weight"].to_numpy()
-    even = np.sqrt(weights) / np.sqrt(weights).sum()
-    mean_square = np.zeros(np.prod(CELLS))
-    for code, kind in wanted:
-        runs = [batch for batch in batches if code in batch.codes]
-        if not runs:
+
+def rates_today(mergers, pool):
+    """The pool says how the metallicities were drawn. A batch's weights are too uneven for that."""
+    drawn = pool["Z"].to_numpy(), pool["weight"].to_numpy()
+    return rates_of(lambda _: (mergers, *drawn), 0, "madau_fragos", None, True)
+
+
+def chances(pool, worth, batches, errors):
+    """Each row's chance of being drawn. For one code and kind, that goes as its worth and as a
+    power of the share of its cell that has merged. Those with larger `errors` get more rows."""
+    cells, even, aimed = pool["cell"].to_numpy(), np.full(len(pool), 1 / len(pool)), 0
+
+    def spread(counted, weights, blur):
+        counts = np.bincount(counted, weights, np.prod(CELLS)).reshape(CELLS)
+        return gaussian_filter(1.0 * counts, blur).ravel()
+
+    for (code, kind), error in errors.items() if batches else ():
+        found = pd.concat([batch.mergers for batch in batches])
+        found = found[(found["kind"] == kind) & (found["rate"] > 0)]
+        if found.empty:
             continue
-        found = pd.concat(run.mergers for run in runs)
-        found = found[(found["code"] == code) & (found["kind"] == kind)]
-        if not found["rate"].sum() > 0:
-            continue
-        shares = found["rate"] / found["weight"] / (found["rate"].sum() / len(runs))
-        squares = np.bincount(found["cell"], shares**2, len(mean_square))
-        drawn = np.bincount(np.concatenate([run.cells for run in runs]), None, len(mean_square))
-        for blur, share in BLURS.items():
-            above, below = (gaussian_filter(1.0 * x.reshape(CELLS), blur) for x in (squares, drawn))
-            mean_square += share * (above / (below + 0.1)).ravel()
-    best = weights * np.sqrt(mean_square[cells])
-    return EVERYWHERE * even + (1 - EVERYWHERE) * best / best.sum() if best.any() else even
+        counts = np.where(found["code"] == code, 1, OTHER_CODES)
+        drawn = np.concatenate([batch.cells for batch in batches])
+        share = sum(
+            part * spread(found["cell"], counts, blur) / (spread(drawn, None, blur) + 1)
+            for blur, part in BLURS.items()
+        )
+        best = worth * share[cells] ** SHARPNESS
+        aimed += min(error, 2 * WANTED_ERROR) ** 2 * best / best.sum()
+    return EVERYWHERE * even + (1 - EVERYWHERE) * aimed / aimed.sum() if np.any(aimed) else even
 
 
 def cosmic_mergers(table):
@@ -101,12 +121,11 @@ def run_batch(pool, chance, seed, executor, codes):
     table = pool.iloc[drawn].reset_index(drop=True)
     cells = table.pop("cell").to_numpy()
     table["weight"] /= BATCH * chance[drawn]
-    # The pool says how the metallicities were drawn. A batch's weights are too uneven for that.
-    Z, weights = pool["Z"].to_numpy(), pool["weight"].to_numpy()
     parts, failures = {}, Counter()
+    peer = executor.submit(cosmic_mergers, table) if "COSMIC" in codes else None
     for code in codes:
         if code == "COSMIC":
-            found, stable = cosmic_mergers(table), None
+            found, stable = peer.result(), None
         else:
             physics = binevo.Physics.preset(code, seed=seed)
             population = binevo.evolve_population(table, physics, executor, progress=False)
@@ -114,17 +133,24 @@ def run_batch(pool, chance, seed, executor, codes):
             envelopes = population.events.query("event == 'ce_start'")["row"]
             stable = ~np.isin(found["row"], envelopes)
         if found is not None:
-            rates = rates_of(lambda _, f=found: (f, Z, weights), 0, "madau_fragos", None, True)
+            rates = rates_today(found, pool)
             of_rows = {"cell": cells[rates["row"]], "Z": found["Z"], "stable": stable}
-            parts[code] = rates.assign(code=code, weight=found["weight"], **of_rows)
+            parts[code] = rates.assign(code=code, **of_rows)
     return Batch(list(parts), cells, pd.concat(parts.values()), failures)
 
 
 def summary(batches):
     """The rate, its error and the numbers of mergers and rows, for each code and kind."""
     runs = Counter(code for batch in batches for code in batch.codes)
-    mergers = pd.concat(batch.mergers for batch in batches).query("rate > 0")
-    mergers = mergers.assign(rate=mergers["rate"] / mergers["code"].map(runs))
+    # The first batches are the least well aimed, so they count for less.
+    weights = np.minimum(np.arange(len(batches)) + 2, FULL_WEIGHT)
+    totals = {code: weights[:count].sum() for code, count in runs.items()}
+    mergers = pd.concat(
+        batch.mergers.assign(
+            rate=batch.mergers["rate"] * weight / batch.mergers["code"].map(totals)
+        )
+        for batch, weight in zip(batches, weights, strict=True)
+    ).query("rate > 0")
     rates = mergers.groupby(["code", "kind"])["rate"]
     table = rates.agg(rate="sum", error=np.linalg.norm, mergers="count")
     return mergers, table.assign(rows=[BATCH * runs[code] for code, _ in table.index])
@@ -151,17 +177,20 @@ def report(batches):
 
 def main(executor, most_rows):
     pool, batches = pool_of_births(), []
+    worth = worth_of(pool)
     wanted = [(code, kind) for code in CODES for kind in KINDS if (code, kind) not in TOO_RARE]
+    errors = pd.Series(1.0, pd.MultiIndex.from_tuples(wanted))
     for seed in range(TRIALS + max(most_rows // BATCH, 1)):
-        codes = [code for code in CODES if code in dict(wanted)] if seed >= TRIALS else CODES[:2]
-        batches.append(run_batch(pool, chances(pool, batches, wanted), seed, executor, codes))
+        codes = errors.index.unique(0) if seed >= TRIALS else CODES[:2]
+        chance = chances(pool, worth, batches, errors)
+        batches.append(run_batch(pool, chance, seed, executor, codes))
         if seed < TRIALS:
             continue
         table = summary(batches[TRIALS:])[1]
-        errors = (table["error"] / table["rate"]).reindex(wanted, fill_value=1)
+        errors = (table["error"] / table["rate"]).reindex(errors.index, fill_value=1)
         print(f"{table['rows'].max():,} rows: the largest error is {errors.max():.0%}", flush=True)
         unfinished = {code for code, _ in errors.index[errors > WANTED_ERROR]}
-        wanted = [pair for pair in wanted if pair[0] in unfinished & set(batches[-1].codes)]
-        if not wanted:
+        errors = errors[errors.index.isin(unfinished & set(batches[-1].codes), level=0)]
+        if errors.empty:
             break
     report(batches[TRIALS:])
