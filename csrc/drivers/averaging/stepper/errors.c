@@ -4,6 +4,7 @@
 
 #define LEAST_TURN 1e-6 /* radians in a step: a slower spin is measured as if it were not */
 #define RATE_ROUNDING 4e-16
+#define LEAST_SHARE 0.06 /* of the shape's rounding, in L: less only shortens the steps */
 #define LOGIT_ERROR                                                                                \
     0.03 /* a small e matters little, but its logarithm says when it will have grown */
 #define FALLING_LOGIT_ERROR 0.1 /* of its fall, once e is below ROUNDEST */
@@ -48,7 +49,9 @@ static double orbital_momentum_of(const bv_averager *a, int body)
     return INFINITY;
 }
 
-double bv_rounding_in_step(const bv_averager *a, double h)
+/* The rounding of a radial force changes the shape of an orbit. It reaches the angular momentum
+ * only through the torques, which depend on the square of e. */
+static double rounding_in_step(const bv_averager *a, double h, bool of_momentum)
 {
     if (!bv_has_effects(a))
         return 0;
@@ -59,11 +62,22 @@ double bv_rounding_in_step(const bv_averager *a, double h)
         const double per_momentum =
             (bv_has_periodic_parts(a, k) ? 1 : bv_orbital_mass(&a->orbit[k], a->mean->y)) /
             average->ellipse.momentum;
+        const double of_shape = of_momentum ? bv_max(average->ellipse.e, LEAST_SHARE) : 1;
         for (int c = 0; c < 3; c++)
-            noise += (sums[c].gross * per_momentum + sums[3 + c].gross) * RATE_ROUNDING * h /
-                     average->period;
+            noise += (sums[c].gross * per_momentum + sums[3 + c].gross * of_shape) * RATE_ROUNDING *
+                     h / average->period;
     }
     return noise;
+}
+
+double bv_rounding_in_step(const bv_averager *a, double h)
+{
+    return rounding_in_step(a, h, false);
+}
+
+static bool is_momentum(const bv_averager *a, int k)
+{
+    return k >= a->elements && (k - a->elements) % ORBIT_SIZE < MOMENTUM + 3;
 }
 
 /* No variable is held to less than the rounding of its rate allows. */
@@ -71,6 +85,7 @@ void bv_allowed_errors(const bv_averager *a, double h, double tolerance, double 
                        double *scale)
 {
     const double noise = bv_rounding_in_step(a, h) / iterated;
+    const double of_momentum = a->compound ? noise : rounding_in_step(a, h, true) / iterated;
     bv_natural_sizes(a, scale);
     for (int i = 0; i < a->spins; i++)
         scale[i] = a->now.mass_scale[i] > 0 ? a->now.mass_scale[i] : scale[i];
@@ -82,7 +97,8 @@ void bv_allowed_errors(const bv_averager *a, double h, double tolerance, double 
             bv_loosened_spin(&a->accuracy, scale[k], orbital_momentum_of(a, (k - a->spins) / 3));
     for (int k = 0; k < a->size; k++) {
         const bool is_vector = k >= a->spins && (k < a->variables || k >= a->elements);
-        scale[k] = bv_max(scale[k] * (tolerance + (is_vector ? noise : 0)), TINY);
+        const double rounding = !is_vector ? 0 : is_momentum(a, k) ? of_momentum : noise;
+        scale[k] = bv_max(scale[k] * (tolerance + rounding), TINY);
     }
     for (int k = 0; k < a->orbits && !a->compound; k++) {
         const int at = a->orbit[k].first + LOGIT_E;
