@@ -25,8 +25,11 @@ class Listing(Mapping[Any, Entry], Generic[Entry]):
         self._kind, self._show = kind, show
         self._entries: dict[Any, Entry] = dict(entries)
 
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str | bool | None) and name in self._entries
+
     def __getitem__(self, name: Any) -> Entry:
-        if not isinstance(name, str | bool | None) or name not in self._entries:
+        if name not in self:
             raise unknown(self._kind, name, [key for key in self._entries if isinstance(key, str)])
         return self._entries[name]
 
