@@ -134,11 +134,18 @@ lint: $(VENV)/with-test $(VENV)/with-lint
 # The package is copied beside a module that is linked from the same objects as the C tests.
 SANITIZED := build/sanitize
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+WITH_SANITIZERS := BUILD=$(SANITIZED) CFLAGS='-Og -Werror $(SANITIZERS)'
+
+# These tests spend their time in Python, or call the C that others call too.
+NOT_SANITIZED := physics/test_parameters test_docs test_demo test_ensemble test_find_births \
+	test_merger_rates test_mesa test_population_folders test_population_tables test_quantities \
+	test_sampling test_slow_rows test_table_properties test_table_units
 
 sanitize-c:
-	$(MAKE) test-c example BUILD=$(SANITIZED) CFLAGS='-Og -Werror $(SANITIZERS)'
+	$(MAKE) test-c example $(WITH_SANITIZERS)
 
-sanitize: $(VENV)/with-test sanitize-c
+sanitize: $(VENV)/with-test
+	$(MAKE) lib $(WITH_SANITIZERS)
 	rm -rf $(SANITIZED)/binevo && cp -r binevo $(SANITIZED) && rm -f $(SANITIZED)/binevo/*.so
 	$(BIN)/python tools/binding.py $(SANITIZED)/binding.c
 	$(CC) -shared -fPIC $(SANITIZERS) -Icsrc/include $(SANITIZED)/binding.c \
@@ -147,7 +154,7 @@ sanitize: $(VENV)/with-test sanitize-c
 	cd $(SANITIZED) && ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		$(abspath $(BIN))/python -m pytest -q -n auto -m 'not slow' $(CURDIR)/tests \
-		--ignore $(CURDIR)/tests/physics/test_parameters.py --ignore $(CURDIR)/tests/test_docs.py
+		$(NOT_SANITIZED:%=--ignore $(CURDIR)/tests/%.py)
 
 clean:
 	rm -rf build dist $(VENV) *.egg-info binevo/*.so
