@@ -168,7 +168,7 @@ def test_work_does_not_follow_the_number_of_orbits():
     assert steps[1] < 3 * steps[0] < 3000
 
 
-def test_cataclysmic_variable():
+def cataclysmic_variable():
     sim = binary((0.7, 1.0), units=ASTRO, averaging="on", P=9 / 24 * DAY)
     donor, dwarf = sim.particles
     give(donor, k2=0.03, tau=3e-8, I=8.5556e-7, Omega=(0, 0, dwarf.n))
@@ -180,11 +180,27 @@ def test_cataclysmic_variable():
     attach(sim, "magnetic_braking", mb_Rsun=RSUN)
     attach(sim, "post_newtonian", pn_2PN=0)
     overflow(sim, 1e-9, 4e-6)
+    return sim
+
+
+def test_cataclysmic_variable():
+    sim = cataclysmic_variable()
+    donor, dwarf = sim.particles
     for t, expected in ((2e8, (0.66718, 6.5673)), (5e8, (0.44555, 5.0787))):
         sim.integrate(t)
         assert error(np.divide([donor.m, dwarf.P * 24 / DAY], expected), 1) < 0.01
     assert "averaging_end" not in kinds(sim)
     assert sim.steps_done < 1e4
+
+
+def test_a_fine_tolerance_is_not_lost_in_the_rounding_of_long_steps():
+    masses = []
+    for tolerance in np.geomspace(1e-11, 1e-9, 12):
+        sim = cataclysmic_variable()
+        sim.averaging_tolerance = tolerance
+        sim.integrate(5e8)
+        masses.append(sim.masses[0])
+    assert error(np.divide(masses, masses[0]), 1) < 3e-7
 
 
 def test_narrow_spike_is_resolved():

@@ -109,7 +109,8 @@ static void set_up_equations(trial *t, bv_ode *ode)
     const double iterated =
         a->accuracy.neglected > 0 ? bv_min(3, 36 * sqrt(sqrt(tolerance))) : 0.01;
     ode->newton_tolerance = bv_max(1e-14 / tolerance, bv_min(0.03, iterated * sqrt(tolerance)));
-    bv_allowed_errors(a, t->h, tolerance, ode->newton_tolerance, ode->scale);
+    bv_allowed_errors(a, t->h, tolerance, bv_max(ode->newton_tolerance, ROUNDING_FLOOR),
+                      ode->scale);
 }
 
 /* The factor on a step that would bring this error to what is allowed. */

@@ -34,9 +34,8 @@ static const double IDLE_DEFECT[LAST_STAGE] = {3, 1};
 
 /* The rounding of the rates, times a long step, can exceed Newton's tolerance where that is fine.
  * So the iteration also ends where it leaves this share of its last correction, once that is below
- * this share of the error allowed. */
+ * ROUNDING_FLOOR. */
 #define STAGNANT 0.1
-#define ROUNDING_FLOOR 3e-3
 
 // The analyser takes it that a call of `derivative` may change the size of the system.
 // NOLINTBEGIN(clang-analyzer-core.UndefinedBinaryOperatorResult)

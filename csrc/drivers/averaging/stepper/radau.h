@@ -9,6 +9,9 @@
 /* dy/dt at a stage, or at the start of the step for NO_STAGE. False where there is no answer. */
 typedef bool bv_derivative(void *context, int stage, const double *y, double *rate);
 
+/* The share of the allowed error below which Newton's iteration may stop at the rates' rounding. */
+#define ROUNDING_FLOOR 3e-3
+
 typedef struct {
     bv_derivative *derivative;
     void *context;
